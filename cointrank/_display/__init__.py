@@ -1,0 +1,1 @@
+"""Tables and plots. They take labelled data, and know no model."""

@@ -1,0 +1,55 @@
+"""What the package tells its user while it works: doubts and progress."""
+
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_quiet = ContextVar("quiet", default=False)
+
+
+class CointegrationWarning(UserWarning):
+    """A statistical doubt about a result. Its summary carries the same text as a note.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import cointrank as cr
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", cr.CointegrationWarning)
+    ...     res = cr.Johansen(cr.simulate.random_walks(40, 5, rng=0).data).fit()
+    >>> res.notes[0][:19]
+    'The sample is small'
+    """
+
+
+def warn(doubts: Iterable[str]) -> None:
+    """Issue each doubt as a warning that points at the user's own line."""
+    if _quiet.get():
+        return
+    for doubt in doubts:
+        frame, depth = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__name__", "").startswith(
+            ("cointrank._", "cointrank.nulls")
+        ):
+            frame, depth = frame.f_back, depth + 1
+        warnings.warn(doubt, CointegrationWarning, stacklevel=depth)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Keep doubts as notes only. Unlike `warnings.catch_warnings`, this is thread-safe."""
+    token = _quiet.set(True)
+    try:
+        yield
+    finally:
+        _quiet.reset(token)
+
+
+def progress_bar(total: int, label: str, show: bool = True, delay: float = 3.0) -> Any:
+    """Return a bar that appears only once the work has lasted `delay` seconds."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, desc=label, delay=delay, leave=False, disable=not show)

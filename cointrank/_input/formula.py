@@ -1,0 +1,82 @@
+"""Formulas in which each term is one series."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+from patsy.parse_formula import parse_formula
+
+from cointrank._input import dates
+from cointrank._input.values import as_table, column_values
+
+
+class _Columns(dict[str, Any]):
+    """Hands patsy each column that it asks for as float64, so that text is no category."""
+
+    def __init__(self, frame: pd.DataFrame, categories: bool) -> None:
+        super().__init__()
+        self.frame, self.categories = frame, categories
+
+    def __missing__(self, name: str) -> pd.Series:
+        column = self.frame[name]
+        if column.ndim > 1:
+            raise ValueError(f"The column name {name!r} occurs more than once. Rename one.")
+        try:
+            return pd.Series(column_values(column, allow_bool=True), column.index)
+        except ValueError:
+            if self.categories:
+                return column.astype(object)
+            raise
+
+
+def _terms(side: Any) -> list[str]:
+    """Return the terms of a sum. Patsy would read any other operator as set algebra."""
+    terms, pending = [], [side]
+    while pending:
+        node = pending.pop()
+        if node.type == "+":
+            pending.extend(reversed(node.args))
+        elif node.type == "PYTHON_EXPR":
+            terms.append(node.token.extra)
+        elif node.type != "ONE":
+            raise ValueError(
+                "A formula joins its terms with + alone. Put arithmetic inside I(), as in "
+                "I(a - b), and set the deterministic terms through the model's own argument."
+            )
+    return terms
+
+
+def evaluate(
+    formula: str, data: Any, scope: patsy.EvalEnvironment
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Return the series on the left of a formula, and the regressors on its right."""
+    if not isinstance(formula, str):
+        raise TypeError(f"formula must be a string such as 'a + b'; got {type(formula).__name__}.")
+    frame = dates.with_dates(pd.DataFrame(as_table(data, "data")))
+    # A term such as x.shift() must see the rows in time order.
+    order = dates.time_order(frame.index)
+    ordered = frame if order is None else frame.iloc[order]
+    scope = scope.with_outer_namespace({"np": np})
+    keep = patsy.NAAction(NA_types=[])
+
+    def columns(terms: str, categories: bool) -> pd.DataFrame:
+        with np.errstate(all="ignore"):
+            matrix = patsy.dmatrix(terms, _Columns(ordered, categories), scope, keep)
+        if len(matrix) != len(frame):
+            raise ValueError(f"The term {terms[4:]!r} must have a value for each row of data.")
+        values = np.asarray(matrix)[slice(None) if order is None else np.argsort(order)]
+        return pd.DataFrame(values, frame.index, matrix.design_info.column_names)
+
+    try:
+        left, right = [*map(_terms, parse_formula(formula).args), []][:2]
+        series = [columns(f"0 + {term}", False) for term in left]
+        exog = columns(" + ".join(["1", *right]), True).iloc[:, 1:] if right else None
+    except patsy.PatsyError as error:
+        raise ValueError(f"The formula cannot be evaluated. {error.message}") from None
+    if not series:
+        raise ValueError("The formula names no series. Write it as 'a + b + c'.")
+    for term, one in zip(left, series, strict=True):
+        if one.shape[1] != 1:
+            raise ValueError(f"The term {term!r} is not one series of numbers. Remove it.")
+    return pd.concat(series, axis=1), exog

@@ -1,0 +1,1 @@
+"""The estimators: one module each, on a shared model and result."""

@@ -1,0 +1,209 @@
+"""The error-correction regression, and its reduced-rank solution."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cointrank._numerics import Array
+from cointrank._numerics.linalg import blocked_factor, row_blocks, transposed
+
+# For each of Johansen's cases: the terms outside the relations, and those inside.
+_TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "n": ((), ()),
+    "ci": ((), ("const",)),
+    "co": (("const",), ()),
+    "coli": (("const",), ("trend",)),
+    "colo": (("const", "trend"), ()),
+}
+DETERMINISTIC = tuple(_TERMS)
+
+
+class Partialled(NamedTuple):
+    """Levels and differences net of the short-run regressors, as blocks of their factor.
+
+    With T rows: T S11 = r11'r11, T S10 = r11'r10 and T S00 = r10'r10 + r00'r00.
+    """
+
+    r11: Array
+    r10: Array
+    r00: Array
+    rows: int
+
+    @classmethod
+    def split(cls, r: Array, series: int, rows: int) -> "Partialled":
+        """Cut a triangular factor whose last `series` columns are the differences."""
+        top, bottom = r[..., :-series, :], r[..., -series:, :]
+        return cls(top[..., :-series], top[..., -series:], bottom[..., -series:], rows)
+
+    def reduced_rank(self, weight: Array | None = None) -> tuple[Array, Array]:
+        """Return descending roots, and vectors with v'S11 v = 1, for every rank at once.
+
+        With `weight`, they minimise the sum of squares of the residuals times `weight`,
+        and each root is the fall in its mean. Without, they maximise the Gaussian
+        likelihood, and each root is the fall in log det, -log(1 - lambda).
+        """
+        likelihood = weight is None
+        metric = np.linalg.inv(self.r00) if weight is None else weight
+        u, values, _ = np.linalg.svd(self.r10 @ metric, full_matrices=False)
+        roots = np.log1p(values**2) if likelihood else values**2 / self.rows
+        return roots, np.linalg.solve(self.r11, u) * np.sqrt(self.rows)
+
+    def roots(self) -> Array:
+        """Return the likelihood's roots alone, which is quicker for many draws."""
+        ratio = self.r10 @ np.linalg.inv(self.r00)
+        return np.log1p(np.linalg.svd(ratio, compute_uv=False) ** 2)
+
+    def loadings(self, beta: Array) -> Array:
+        """Return S01 beta: the adjustment coefficients, if beta'S11 beta = I."""
+        return self.r10.T @ (self.r11 @ beta) / self.rows
+
+    def log_det(self) -> float:
+        """Return log det of the residual covariance at full rank."""
+        return float(2 * np.log(np.abs(self.r00.diagonal()) / np.sqrt(self.rows)).sum())
+
+
+@dataclass(frozen=True)
+class Regression:
+    """The differences of `y` on deterministic terms, lagged differences and levels.
+
+    The columns are in that order, so that one factorisation serves every shorter lag.
+    The terms and their timing are those of statsmodels' VECM.
+    """
+
+    y: Array
+    lags: int
+    deterministic: str
+    seasons: int = 0
+    exog: Array | None = None
+
+    @property
+    def series(self) -> int:
+        return int(self.y.shape[-1])
+
+    @property
+    def rows(self) -> int:
+        return int(self.y.shape[-2]) - 1 - self.lags
+
+    @property
+    def outside(self) -> tuple[str, ...]:
+        return _TERMS[self.deterministic][0]
+
+    @property
+    def inside(self) -> tuple[str, ...]:
+        return _TERMS[self.deterministic][1]
+
+    @property
+    def dummies(self) -> int:
+        """The number of seasonal and exogenous regressors."""
+        return max(self.seasons - 1, 0) + (0 if self.exog is None else self.exog.shape[1])
+
+    @property
+    def fixed(self) -> int:
+        """The number of columns before the lagged differences."""
+        return len(self.outside) + self.dummies
+
+    @property
+    def short_run(self) -> int:
+        """The number of columns before the levels."""
+        return self.fixed + self.series * self.lags
+
+    @property
+    def width(self) -> int:
+        return self.short_run + len(self.inside) + 2 * self.series
+
+    @property
+    def origin(self) -> Array:
+        """What is taken off the levels, for accuracy, where a constant can absorb it."""
+        middle = self.y[..., self.y.shape[-2] // 2, :]
+        return 0 * middle if self.deterministic == "n" else middle
+
+    def terms(self, a: int, b: int) -> tuple[list[Array | float], list[Array | float]]:
+        """Return the deterministic columns outside and inside the relations, for rows a:b."""
+        time = np.arange(a, b)
+        outside: list[Array | float] = [1.0, time + 1.0][: len(self.outside)]
+        outside += [(time % self.seasons == s) - 1 / self.seasons for s in range(self.seasons - 1)]
+        if self.exog is not None:
+            outside += list(self.exog[a:b].T)
+        return outside, [1.0 if term == "const" else time for term in self.inside]
+
+    def blocks(self) -> Iterator[Array]:
+        """Yield the regression's rows a block at a time: no lag matrix is ever whole."""
+        y, p, lags, levels = transposed(self.y), self.series, self.lags, self.short_run
+        origin = self.origin[..., None]
+        for a, b in row_blocks(lags + 1, y.shape[-1], self.width):
+            block = np.empty((*y.shape[:-2], self.width, b - a))
+            outside, inside = self.terms(a, b)
+            for i, column in enumerate(outside):
+                block[..., i, :] = column
+            for lag in range(lags + 1):
+                first = self.fixed + (lag - 1) * p if lag else self.width - p
+                now, before = y[..., a - lag : b - lag], y[..., a - lag - 1 : b - lag - 1]
+                np.subtract(now, before, out=block[..., first : first + p, :])
+            np.subtract(y[..., a - 1 : b - 1], origin, out=block[..., levels : levels + p, :])
+            for column in inside:
+                block[..., levels + p, :] = column
+            yield transposed(block)
+
+    def factor(self) -> Array:
+        """Return the triangular factor of all the columns."""
+        return blocked_factor(self.blocks)
+
+    def partialled(self, r: Array, lags: int | None = None) -> Partialled:
+        """Return the moments with the first `lags` lags (by default, all) partialled out."""
+        used = self.short_run if lags is None else self.fixed + self.series * lags
+        rest = r[..., used:, self.short_run :]
+        if used < self.short_run:
+            rest = np.linalg.qr(rest, mode="r")
+        return Partialled.split(rest, self.series, self.rows)
+
+    def coefficients(self, r: Array, beta: Array) -> Array:
+        """Return the coefficient of every regressor, by equation, given the vectors."""
+        long_run = beta @ self.partialled(r).loadings(beta).T
+        k, p = self.short_run, self.series
+        short_run = np.linalg.solve(r[:k, :k], r[:k, -p:] - r[:k, k:-p] @ long_run)
+        return np.vstack([short_run, long_run])
+
+    def residuals(self, coefficients: Array) -> Array:
+        """Return the errors of the equations."""
+        p = self.series
+        return np.vstack([x[:, -p:] - x[:, :-p] @ coefficients for x in self.blocks()])
+
+    def dynamics(self, coefficients: Array) -> Array:
+        """Return A with y(t) = [y(t - lags - 1), ..., y(t - 1)] A + deterministic terms."""
+        p, k = self.series, self.short_run
+        gamma = coefficients[self.fixed : k].reshape(self.lags, p, p)[::-1]
+        steps = np.concatenate([np.zeros((1, p, p)), gamma, -np.eye(p)[None]])
+        levels = -np.diff(steps, axis=0)
+        levels[-1] += coefficients[k : k + p]
+        return levels.reshape(-1, p)
+
+    def companion_roots(self, coefficients: Array) -> Array:
+        """Return the roots of the fitted dynamics; those outside the unit circle explode."""
+        dynamics = self.dynamics(coefficients)
+        return np.linalg.eigvals(np.hstack([np.eye(len(dynamics))[:, self.series :], dynamics]))
+
+    def propagate(self, coefficients: Array, start: int, shocks: Array) -> Array:
+        """Run the model on from row `start`, with `shocks` shaped (draws, steps, series).
+
+        The paths that come back begin with the ``lags + 1`` observed rows before `start`.
+        """
+        (draws, steps, p), order = shocks.shape, self.lags + 1
+        outside, inside = self.terms(start, start + steps)
+        own = [*coefficients[: self.fixed], *coefficients[self.short_run + p :]]
+        drift = np.zeros((steps, p))
+        for column, coefficient in zip(outside + inside, own, strict=True):
+            drift += np.multiply.outer(column, coefficient)
+        path = np.empty((order + steps, p, draws))
+        path[:order] = (self.y[start - order : start] - self.origin)[..., None]
+        np.add(shocks.transpose(1, 2, 0), drift[..., None], out=path[order:])
+        dynamics = self.dynamics(coefficients).T.copy()
+        for t in range(steps):
+            path[t + order] += dynamics @ path[t : t + order].reshape(-1, draws)
+        return transposed(np.add(path.T, self.origin[:, None], order="C"))
+
+
+def likelihood_ratios(roots: Array, rows: int) -> dict[str, Array]:
+    """Return Johansen's statistics for each null rank, from the roots -log(1 - lambda)."""
+    return {"trace": rows * roots[..., ::-1].cumsum(axis=-1)[..., ::-1], "maxeig": rows * roots}

@@ -1,0 +1,140 @@
+"""Factorisations that keep their accuracy when the series are nearly collinear."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+from scipy.linalg import lapack
+
+from cointrank._numerics import Array
+
+# Cross-products lose about eps times the variance inflation: nine digits remain here.
+MAX_INFLATION = 1e7
+_BLOCK_CELLS = 1 << 16
+
+
+class SingularError(ArithmeticError):
+    """The listed columns satisfy an exact linear relation."""
+
+    def __init__(self, columns: list[int]) -> None:
+        super().__init__(columns)
+        self.columns = columns
+
+
+def transposed(a: Array) -> Array:
+    """Swap the last two axes."""
+    return a.swapaxes(-1, -2)
+
+
+def combine(y: Array, vectors: Array) -> Array:
+    """Return ``y @ vectors`` with each new series contiguous."""
+    return transposed(transposed(vectors) @ transposed(y))
+
+
+def sum_of_products(a: Array, b: Array) -> Array:
+    """Return the sum over time of ``a * b``, for each series."""
+    return (transposed(a)[..., None, :] @ transposed(b)[..., None])[..., 0, 0]
+
+
+def row_blocks(start: int, stop: int, width: int) -> Iterator[tuple[int, int]]:
+    """Cut rows into stretches that stay in the cache, yet are tall enough for BLAS."""
+    step = max(_BLOCK_CELLS // width, 1024)
+    for first in range(start, stop, step):
+        yield first, min(first + step, stop)
+
+
+def column_blocks(rows: int, columns: int) -> Iterator[slice]:
+    """Cut series into groups, so that temporaries stay small. Groups are of even size."""
+    step = 2 * max(_BLOCK_CELLS // rows, 1)
+    for first in range(0, columns, step):
+        yield slice(first, first + step)
+
+
+def blocked_factor(blocks: Callable[[], Iterable[Array]]) -> Array:
+    """Return the upper triangular R with R'R = X'X, where X comes in blocks of rows.
+
+    One pass of cross-products is enough for well-conditioned X. Otherwise `blocks` is
+    called again, for a Householder QR that does not square the condition number.
+    """
+    gram: Array | None = None
+    for block in blocks():
+        product = transposed(block) @ block
+        gram = product if gram is None else np.add(gram, product, out=gram)
+    assert gram is not None
+    try:
+        r = transposed(np.linalg.cholesky(gram))
+    except np.linalg.LinAlgError:
+        pass
+    else:
+        scale = np.sqrt(gram.diagonal(axis1=-2, axis2=-1))
+        inflation = np.square(np.linalg.inv(r) * scale[..., None]).sum(axis=-1)
+        if inflation.max() < MAX_INFLATION:
+            return r
+    r = np.zeros_like(gram)
+    for block in blocks():
+        r = np.linalg.qr(np.concatenate([r, block], axis=-2), mode="r")
+    return r * np.where(r.diagonal(axis1=-2, axis2=-1) < 0, -1.0, 1.0)[..., None]
+
+
+def factor(x: Array) -> Array:
+    """Return the upper triangular R with R'R = x'x."""
+    n, p = x.shape[-2:]
+    return blocked_factor(lambda: (x[..., a:b, :] for a, b in row_blocks(0, n, p)))
+
+
+def step_factor(y: Array) -> Array:
+    """Return R with R'R the covariance of the first differences; ``y @ inv(R)`` is white."""
+    n, p = y.shape[-2:]
+    drift = (y[..., -1:, :] - y[..., :1, :]) / (n - 1)
+
+    def steps() -> Iterator[Array]:
+        for a, b in row_blocks(1, n, p):
+            block = y[..., a:b, :] - y[..., a - 1 : b - 1, :]
+            block -= drift
+            yield block
+
+    return blocked_factor(steps) / np.sqrt(n - 1)
+
+
+def require_full_rank(r: Array, noise: Array) -> None:
+    """Raise `SingularError` if a combination of columns is no larger than its rounding.
+
+    `r` is the triangular factor, and `noise` the rounding error in each column's norm.
+    """
+    norms = np.sqrt(np.square(r).sum(axis=0))
+    if norms.all() and (r.diagonal() / norms).min() > 1e4 * (noise / norms).max():
+        return
+    vanishing = np.flatnonzero(r.diagonal() <= noise)
+    size = int(vanishing[0]) + 1 if len(vanishing) else len(r)
+    unit = r[:size, :size].copy()
+    pivots = unit.diagonal().copy()
+    if len(vanishing):
+        unit[-1, -1] = 1.0
+    # Column j of `weights` gives the residual of column j on the earlier ones.
+    weights = np.abs(np.linalg.inv(unit) * unit.diagonal())
+    exact = np.flatnonzero(pivots <= noise[:size] @ weights)
+    if len(exact):
+        j = int(exact[0])
+        share = weights[:j, j] * norms[:j]
+        floor = max(1e-6 * share.max(initial=0.0), 10 * noise[:size] @ weights[:, j])
+        raise SingularError([*np.flatnonzero(share > floor).tolist(), j])
+
+
+def graded_svd(a: Array) -> tuple[Array, Array]:
+    """Return the singular values (descending) and right singular vectors of a tall matrix.
+
+    Where the values span many orders of magnitude, Jacobi rotations give even the
+    smallest to full relative accuracy, whatever the scales of the rows and columns.
+    """
+    square = np.linalg.qr(a, mode="r") if a.size > 4096 else a
+    _, values, vt = np.linalg.svd(square, full_matrices=False)
+    if values[-1] * MAX_INFLATION > values[0]:
+        return values, vt.T
+    values, _, v, work, _, _ = lapack.dgejsv(a, joba=2, jobu=3, jobv=0, jobr=0, jobp=0)
+    return values * (work[0] / work[1]), v
+
+
+def pencil(a: Array, r: Array) -> tuple[Array, Array]:
+    """Solve a'a v = lambda r'r v, for triangular `r`: descending, with v'r'r v = 1."""
+    inverse = np.linalg.inv(r)
+    _, values, vt = np.linalg.svd(a @ inverse, full_matrices=False)
+    return values**2, inverse @ transposed(vt)

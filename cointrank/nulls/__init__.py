@@ -1,0 +1,9 @@
+"""Null distributions of the rank tests, for any level, number of trends and sample size.
+
+The usual cases come from response surfaces, at once. Any other is simulated from a fixed
+seed on first use, and cached.
+"""
+
+from cointrank.nulls._public import NullDistribution, johansen, unit_root, variance_ratio
+
+__all__ = ["NullDistribution", "johansen", "unit_root", "variance_ratio"]
