@@ -16,6 +16,7 @@ from cointrank._models.penalized import PenalizedECM
 from cointrank._models.variance_ratio import VarianceRatioRank
 from cointrank._monte_carlo import monte_carlo, plot_distances
 from cointrank._rolling import rolling
+from cointrank._select.selector import select_rank
 
 __version__ = "0.1.0"
 
@@ -35,5 +36,6 @@ __all__ = [
     "plot_distances",
     "rolling",
     "select_coint_rank",
+    "select_rank",
     "simulate",
 ]

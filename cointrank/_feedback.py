@@ -52,4 +52,6 @@ def progress_bar(total: int, label: str, show: bool = True, delay: float = 3.0) 
     """Return a bar that appears only once the work has lasted `delay` seconds."""
     from tqdm import tqdm
 
-    return tqdm(total=total, desc=label, delay=delay, leave=False, disable=not show)
+    return tqdm(
+        total=total, desc=label, delay=delay, mininterval=0.5, leave=False, disable=not show
+    )

@@ -41,13 +41,13 @@ class _Rules(Mapping[str, int]):
         """The unit-root statistics, from the last component to the first."""
         return phillips_perron(self.components(), self.null.trend)[::-1]
 
-    def test(self, rule: str) -> RankTest:
+    def test(self, rule: str, signif: float | None = None) -> RankTest:
         n, p = self.y.shape
         if rule == "pp" or p == 1:
             null = ladder(LastComponent(self.null.trend, False, 5), n, 1)
         else:
             null = ladder(self.null, n, p)
-        return null.test(self.statistic, self.signif)
+        return null.test(self.statistic, signif or self.signif)
 
     def __getitem__(self, rule: str) -> int:
         if rule in _TESTS:

@@ -80,6 +80,12 @@ def factorise(
     return regression, r
 
 
+def hannan_quinn(log_det: Array, coefficients: int, rows: int) -> int:
+    """Return the best lag, given the misfit at 0, 1, ... and the coefficients that each adds."""
+    cost = 2 * math.log(math.log(rows)) * coefficients / rows
+    return int((log_det + cost * np.arange(len(log_det))).argmin())
+
+
 def search(
     sample: Sample, searched: range, deterministic: str, seasons: int = 0
 ) -> tuple[Regression, Array]:
@@ -87,8 +93,8 @@ def search(
     regression, r = factorise(sample, searched[-1], deterministic, seasons)
     if len(searched) == 1:
         return regression, r
-    cost = 2 * math.log(math.log(regression.rows)) * sample.width**2 / regression.rows
-    best = min(searched, key=lambda k: regression.partialled(r, k).log_det() + cost * k)
+    misfit = np.array([regression.partialled(r, k).log_det() for k in searched])
+    best = hannan_quinn(misfit, sample.width**2, regression.rows)
     if best == regression.lags:
         return regression, r
     return factorise(sample, best, deterministic, seasons)

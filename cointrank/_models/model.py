@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar, ParamSpec, TypeVar
 
 import numpy as np
@@ -20,19 +21,26 @@ _R = TypeVar("_R", bound=CointegrationResults)
 _M = TypeVar("_M", bound="CointegrationModel")
 
 
+@contextmanager
+def clear_errors() -> Iterator[None]:
+    """Turn a numerical breakdown into an error that says what to do."""
+    try:
+        with np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
+            yield
+    except (np.linalg.LinAlgError, FloatingPointError):
+        raise ValueError(
+            "A combination of the series has no random variation left, as with a polynomial in "
+            "time, a repeating pattern or a single jump. Remove such columns."
+        ) from None
+
+
 def guarded(fit: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Turn a numerical breakdown into a clear error, and a result's doubts into warnings."""
+    """Give a `fit` clear errors, and issue its result's doubts as warnings."""
 
     @functools.wraps(fit)
     def checked(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        try:
-            with np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
-                results = fit(*args, **kwargs)
-        except (np.linalg.LinAlgError, FloatingPointError):
-            raise ValueError(
-                "A combination of the series has no random variation left, as with a "
-                "polynomial in time, a repeating pattern or a single jump. Remove such columns."
-            ) from None
+        with clear_errors():
+            results = fit(*args, **kwargs)
         warn(results._doubts)
         return results
 

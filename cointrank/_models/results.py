@@ -91,7 +91,7 @@ class CointegrationResults(Results):
 
     _title: ClassVar[str]
     # Whether the relations are the first components, or the last.
-    _relations_first: ClassVar[bool] = False
+    _relations_first: bool = False
     _test: RankTest | None = None
 
     def __init__(

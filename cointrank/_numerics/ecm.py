@@ -59,9 +59,10 @@ class Partialled(NamedTuple):
         """Return S01 beta: the adjustment coefficients, if beta'S11 beta = I."""
         return self.r10.T @ (self.r11 @ beta) / self.rows
 
-    def log_det(self) -> float:
-        """Return log det of the residual covariance at full rank."""
-        return float(2 * np.log(np.abs(self.r00.diagonal()) / np.sqrt(self.rows)).sum())
+    def log_det(self, equations: Array | None = None) -> float:
+        """Return log det of the residual covariance at full rank, or of some combinations."""
+        r = self.r00 if equations is None else np.linalg.qr(self.r00 @ equations, mode="r")
+        return float(2 * np.log(np.abs(r.diagonal()) / np.sqrt(self.rows)).sum())
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Regression:
     deterministic: str
     seasons: int = 0
     exog: Array | None = None
+    weights: Array | None = None  # one for each difference, for weighted least squares
 
     @property
     def series(self) -> int:
@@ -144,6 +146,8 @@ class Regression:
             np.subtract(y[..., a - 1 : b - 1], origin, out=block[..., levels : levels + p, :])
             for column in inside:
                 block[..., levels + p, :] = column
+            if self.weights is not None:
+                block *= self.weights[a - 1 : b - 1]
             yield transposed(block)
 
     def factor(self) -> Array:

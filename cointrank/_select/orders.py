@@ -1,0 +1,57 @@
+"""Sorting directions by their order of integration. All series here are whitened."""
+
+import numpy as np
+
+from cointrank._numerics import Array, dynamics
+from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
+from cointrank._numerics.filters import detrend
+from cointrank._numerics.linalg import combine, step_factor
+from cointrank._numerics.subspace import complement, orthonormal
+from cointrank._numerics.unit_root import phillips_perron
+from cointrank._select.filtered import LEVEL
+from cointrank.nulls._ladder import ladder
+from cointrank.nulls._statistics import LastComponent
+
+ORDERS = ("I(2)", "I(1)", "fractional", "I(0)")
+
+
+def _by_persistence(x: Array) -> Array:
+    """Return the vectors of the whitened eigenanalysis, the most persistent first."""
+    whitener = np.linalg.inv(step_factor(x))
+    return whitener @ eigenanalysis(combine(detrend(x, "c"), whitener), 5)[1]
+
+
+def _stationary_count(components: Array) -> int:
+    n, p = components.shape
+    statistic = phillips_perron(components, "c")[::-1]
+    return ladder(LastComponent("c", True, 5), n, p).test(statistic, LEVEL).rank
+
+
+def looks_i2(z: Array) -> bool:
+    """Tell whether the most persistent combination of the changes has a unit root itself."""
+    steps = np.diff(z, axis=0)
+    leading = detrend(combine(steps, _by_persistence(steps)[:, :1]), "c")
+    # In a short sample no test rejects, so the changes must also be persistent in fact.
+    return bool(mean_autocorrelation(leading, 1)[0] > 0.8) and not _stationary_count(leading)
+
+
+def directions(z: Array, beta: Array, i2: bool, fractional: bool) -> dict[str, Array]:
+    """Split the whole space into bases by order; `fractional` describes the trends."""
+    out = {name: np.empty((z.shape[1], 0)) for name in ORDERS}
+    trends = complement(beta)
+    if i2 and trends.size:
+        steps = np.diff(combine(z, trends), axis=0)
+        vectors = _by_persistence(steps)
+        count = max(len(vectors) - _stationary_count(combine(steps, vectors)), 1)
+        once = orthonormal(vectors[:, count:])
+        out["I(2)"], trends = trends @ complement(once), trends @ once
+    out["fractional" if fractional else "I(1)"] = trends
+    if beta.size:
+        relations = beta @ _by_persistence(combine(z, beta))
+        errors = combine(z, relations)
+        long = [
+            dynamics.fit(error[:, None], allow_stationary=True).is_fractional for error in errors.T
+        ]
+        out["fractional"] = np.hstack([out["fractional"], relations[:, : sum(long)]])
+        out["I(0)"] = relations[:, sum(long) :]
+    return out
