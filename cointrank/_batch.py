@@ -22,7 +22,8 @@ def require_estimator(estimator: Any) -> None:
 def estimate(estimator: Callable[..., Any], data: Any, **options: Any) -> Any:
     """Return an estimator's result. Doubts stay in its notes, rather than flood the screen."""
     with quietly():
-        if isinstance(estimator, type) and issubclass(estimator, CointegrationModel):
+        # A functools.partial of a model class carries the constructor's options.
+        if CointegrationModel in getattr(getattr(estimator, "func", estimator), "__mro__", ()):
             return estimator(data).fit(**options)
         result = estimator(data, **options)
         return result.fit() if isinstance(result, CointegrationModel) else result

@@ -317,8 +317,8 @@ def vecm(
     if not is_basis(vectors) or roots[0] > 1 + 1e-6 or (roots > 1 - 1e-6).sum() != p - rank:
         raise ValueError(
             f"These coefficients do not give an I(1) system of rank {rank}: it needs exactly "
-            f"{p - rank} unit roots and no larger ones, and the moduli are {roots[: p + 1].round(3)}. "
-            "Check that alpha pulls the errors back, and that the vectors are independent."
+            f"{p - rank} unit roots and no larger ones, and the largest is {roots[0]:.3f}. Check "
+            "that alpha pulls the errors back, and that the vectors are independent."
         )
     shocks = _errors(rng, nobs, p, errors) @ np.linalg.cholesky(covariance).T
     y = model.propagate(coefficients, lags + 1, shocks[None])[0, lags + 1 :]

@@ -188,7 +188,7 @@ def rolling(
     ----------
     estimator : model class or function
         Such as ``cointrank.Johansen`` or ``cointrank.select_rank``. For a constructor's
-        options, pass a function: ``lambda y: Johansen(y, seasons=4).fit(1)``.
+        options, pass ``functools.partial(Johansen, seasons=4)``, or a function of the data.
     endog : DataFrame, array or nested list
         The series in levels, a column each.
     window : int

@@ -45,7 +45,7 @@ class Cell:
 
     @property
     def trends(self) -> np.ndarray:
-        return np.append(TRENDS[TRENDS < self.top], self.top)
+        return np.append(TRENDS[self.top > TRENDS], self.top)
 
     def run(self, folder: Path) -> np.ndarray:
         """Return a profile for each number of trends."""

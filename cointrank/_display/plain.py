@@ -37,7 +37,7 @@ def _text_table(table: Table, digits: int, stars: bool) -> list[str]:
             for line in zip_longest(*pieces, fillvalue="")
         ]
 
-    out = []
+    out: list[str] = []
     for panel in panels(widths, WIDTH, 2):
         out += ["", *_wrap(table.title + (" (continued)" if out else "")), "-" * WIDTH]
         if table.header:

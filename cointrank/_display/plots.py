@@ -149,7 +149,9 @@ def correlations(values: Array, names: Sequence[Any], nobs: int, fig: Figure | N
     x, base = column + 0.08 + 0.84 * lag / max(lags - 1, 1), row + 0.5
     bars = np.stack([x, base, x, base - 0.44 * values], axis=-1).reshape(-1, 2, 2)
     colors = np.where((row == column).ravel(), RELATION, TREND)
-    ax.add_collection(LineCollection(bars, colors=colors, linewidths=min(35 * side / p / lags, 2)))
+    ax.add_collection(
+        LineCollection(list(bars), colors=colors, linewidths=min(35 * side / p / lags, 2))
+    )
     band = 0.44 * 1.96 / math.sqrt(nobs)
     for i in range(p):
         ax.axhspan(i + 0.5 - band, i + 0.5 + band, color=GUIDE, alpha=0.2, linewidth=0)

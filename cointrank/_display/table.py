@@ -47,9 +47,9 @@ class Table:
         """Return the body by rows, each led by its stub. `digits=None` keeps every digit."""
         frame, columns = self.frame, []
         values = frame.to_numpy(dtype=object)
-        shown = np.vectorize(lambda x: isinstance(x, Real) and abs(x) >= 1e-3, otypes=[bool])(
-            values
-        )
+        shown = np.vectorize(
+            lambda x: isinstance(x, Real) and abs(float(x)) >= 1e-3, otypes=[bool]
+        )(values)
         for i, name in enumerate(frame.columns):
             fixed = shown.any(axis=1) & shown[:, i].any() & (name not in self.scientific)
             column = [
@@ -106,7 +106,7 @@ def panels(widths: Sequence[int], limit: int, gap: int) -> list[list[int]]:
 
 def column_widths(table: Table, rows: list[list[Cell]], limit: int) -> list[int]:
     """Return each column's width in characters. Text that needs more will wrap."""
-    widths = []
+    widths: list[int] = []
     for i, heading in enumerate(table.headings()):
         cells = [row[i] for row in rows]
         body = max((len(c.text) for c in cells), default=0) + 3 * any(c.stars for c in cells)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 import pandas as pd
@@ -96,7 +96,7 @@ class Sample:
                 f"{self.nobs:,}{after}. {remedy}"
             )
 
-    def _name(self, column: int) -> str:
+    def _name(self, column: SupportsIndex) -> str:
         return [*self.names, *self.exog_names][column]
 
     def _read_exog(self, exog: Any, endog: pd.DataFrame | Array) -> Array:
@@ -169,7 +169,7 @@ class Sample:
         row, column = np.unravel_index(where.argmax(), where.shape)
         key = self.index[row]
         place = f"row {row}" if key is pd.NaT else label(key)
-        return f"Column {self._name(int(column))!r} {what} at {place}"
+        return f"Column {self._name(column)!r} {what} at {place}"
 
     def _doubt_gap(self, row: int) -> None:
         self.doubts[:] = [

@@ -42,7 +42,7 @@ def as_table(data: Any, name: str) -> pd.DataFrame | Array:
     if data.dtype.names:
         return pd.DataFrame(data)
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "fiu":
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     table = np.asarray(data[:, None] if data.ndim == 1 else data)
     if table.dtype.kind in "fiu":
         return table

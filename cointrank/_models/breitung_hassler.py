@@ -14,7 +14,7 @@ from cointrank._models.variance_ratio import decompose
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.ecm import Partialled
 from cointrank._numerics.filters import TRENDS, causal_filter, detrend, fractional_sum
-from cointrank._numerics.linalg import blocked_factor, combine, pencil, row_blocks
+from cointrank._numerics.linalg import blocked_factor, combine, pencil, qr_factor, row_blocks
 from cointrank.nulls._ladder import RankTest
 
 
@@ -155,7 +155,7 @@ class BreitungHassler(CointegrationModel):
                 errors -= combine(x[k - lag : len(x) - lag], slope)
         past = causal_filter(errors, np.append(0.0, 1 / np.arange(1, len(errors))))
         moments = Partialled.split(_factor(x, k, past, errors)[short:, short:], p, len(errors))
-        spread = np.linalg.qr(np.vstack([moments.r10, moments.r00]), mode="r")
+        spread = qr_factor(np.vstack([moments.r10, moments.r00]))
         values, vectors = pencil(moments.r10, spread / np.sqrt(moments.rows))
 
         statistic, df = values[::-1].cumsum()[::-1], np.arange(p, 0, -1) ** 2

@@ -97,7 +97,7 @@ class FractionalSubspaceResults(CointegrationResults):
 
     @cached_property
     def averaged_periodogram(self) -> pd.DataFrame:
-        """The real part of the periodogram matrix, summed over m frequencies, in the series' units."""
+        """The periodogram matrix's real part, summed over m frequencies, in the series' units."""
         return pd.DataFrame(self._root.T @ self._root, self._sample.columns, self._sample.columns)
 
     @cached_property
@@ -124,7 +124,7 @@ class FractionalSubspaceResults(CointegrationResults):
         return plots.memory(self.memory, self._group_sizes, ax)
 
     def plot_periodogram(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
-        """Plot the log periodograms of the components (all, or `columns`) with the fitted memory."""
+        """Plot the components' log periodograms (all, or `columns`) with the fitted memory."""
         own, names = self._memory, self.memory.index
         logs = np.log(2 * np.pi * own.frequencies / (self.nobs - self.model.diff))
         shape = np.exp(-2 * np.outer(logs, own.d - self.model.diff))
@@ -349,9 +349,9 @@ def _overlap_doubts(
     periodogram: Array, used: int, diff: int, taper: int, signif: float
 ) -> list[str]:
     """The last vector is chosen to be small at the first frequencies, which mimics low memory."""
-    if len(periodogram) >= used + 3:
-        if _Memory.estimate(periodogram, used, diff, taper).pvalue() < signif:
-            return []
+    enough = len(periodogram) >= used + 3
+    if enough and _Memory.estimate(periodogram, used, diff, taper).pvalue() < signif:
+        return []
     return [
         f"The evidence of cointegration rests on the first {used} frequencies, which also chose "
         "the vectors; the test then rejects too often. With the default bandwidth and skip, "

@@ -130,7 +130,7 @@ class JohansenResults(ErrorCorrectionResults):
         return restrictions.on_beta(self, H)
 
     def test_weak_exogeneity(self, series: Any) -> HypothesisTest:
-        r"""Test that some series do not adjust to the relations: their rows of :math:`\alpha` are 0.
+        r"""Test that some series do not adjust: that their rows of :math:`\alpha` are zero.
 
         The likelihood ratio is asymptotically chi-squared, with r degrees of freedom a series.
 

@@ -114,10 +114,10 @@ class PenalizedECMResults(ErrorCorrectionResults):
         variance = np.square(self._run_on(impulses) - mean.to_numpy()).sum(axis=0).cumsum(axis=0)
         margin = pd.DataFrame(1.96 * np.sqrt(variance), mean.index, mean.columns)
         past = pd.DataFrame(sample.values, sample.index, sample.columns).tail(max(4 * steps, 40))
-        frames = (
+        shown = [
             select(frame.set_axis(sample.names, axis=1), columns) for frame in (past, mean, margin)
-        )
-        return plots.forecast(*frames, fig=fig)
+        ]
+        return plots.forecast(shown[0], shown[1], shown[2], fig)
 
     def plot_criterion(self, ax: Axes | None = None) -> Figure:
         """Plot the criterion by rank and lag, with the choice marked."""

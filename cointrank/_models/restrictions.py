@@ -12,6 +12,7 @@ from cointrank._models.error_correction import ErrorCorrectionResults
 from cointrank._models.hypothesis import HypothesisTest
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Partialled
+from cointrank._numerics.linalg import qr_factor
 
 
 def _test(
@@ -22,7 +23,7 @@ def _test(
     Each argument holds columns of the triangular factor, which stand for those of the data.
     """
     regression, rank = results._regression, results.rank
-    r = np.linalg.qr(np.hstack([given, levels, steps]), mode="r")
+    r = qr_factor(np.hstack([given, levels, steps]))
     skip = given.shape[1]
     restricted = Partialled.split(r[skip:, skip:], steps.shape[1], regression.rows)
     free = regression.partialled(results._r)

@@ -1,7 +1,7 @@
 """One scalar model for the dynamics of several series, and for their changing variance."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,7 +75,7 @@ def fit(y: Array, allow_stationary: bool) -> Dynamics:
     ar, ma = _ROOTS[:, None], _ROOTS[None, :]
     inverse_ma = 1 / lag_gain(-_ROOTS)
     # Roots that nearly cancel a unit root or each other would hide a relation as a trend.
-    families = [
+    families: list[tuple[Any, Any, Array, Any]] = [
         (1.0, ma, inverse_ma, (ar * ma >= 0) & (ar <= 0.9) & (ma >= -0.8)),
         (_MEMORY[None, :], 0.0, chord ** (_MEMORY[:, None] - 1), abs(ar) <= 0.5),
     ]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cointrank._numerics import Array
-from cointrank._numerics.linalg import blocked_factor, row_blocks, transposed
+from cointrank._numerics.linalg import blocked_factor, qr_factor, row_blocks, transposed
 
 # For each of Johansen's cases: the terms outside the relations, and those inside.
 _TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -61,7 +61,7 @@ class Partialled(NamedTuple):
 
     def log_det(self, equations: Array | None = None) -> float:
         """Return log det of the residual covariance at full rank, or of some combinations."""
-        r = self.r00 if equations is None else np.linalg.qr(self.r00 @ equations, mode="r")
+        r = self.r00 if equations is None else qr_factor(self.r00 @ equations)
         return float(2 * np.log(np.abs(r.diagonal()) / np.sqrt(self.rows)).sum())
 
 
@@ -121,10 +121,10 @@ class Regression:
         middle = self.y[..., self.y.shape[-2] // 2, :]
         return 0 * middle if self.deterministic == "n" else middle
 
-    def terms(self, a: int, b: int) -> tuple[list[Array | float], list[Array | float]]:
+    def terms(self, a: int, b: int) -> tuple[list[Any], list[Any]]:
         """Return the deterministic columns outside and inside the relations, for rows a:b."""
         time = np.arange(a, b)
-        outside: list[Array | float] = [1.0, time + 1.0][: len(self.outside)]
+        outside: list[Any] = [1.0, time + 1.0][: len(self.outside)]
         outside += [(time % self.seasons == s) - 1 / self.seasons for s in range(self.seasons - 1)]
         if self.exog is not None:
             outside += list(self.exog[a:b].T)
@@ -159,7 +159,7 @@ class Regression:
         used = self.short_run if lags is None else self.fixed + self.series * lags
         rest = r[..., used:, self.short_run :]
         if used < self.short_run:
-            rest = np.linalg.qr(rest, mode="r")
+            rest = qr_factor(rest)
         return Partialled.split(rest, self.series, self.rows)
 
     def coefficients(self, r: Array, beta: Array) -> Array:

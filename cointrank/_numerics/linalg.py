@@ -25,6 +25,11 @@ def transposed(a: Array) -> Array:
     return a.swapaxes(-1, -2)
 
 
+def qr_factor(a: Array) -> Array:
+    """Return the R of a Householder QR, which does not square the condition number."""
+    return np.asarray(np.linalg.qr(a, mode="r"))
+
+
 def combine(y: Array, vectors: Array) -> Array:
     """Return ``y @ vectors`` with each new series contiguous."""
     return transposed(transposed(vectors) @ transposed(y))
@@ -53,7 +58,7 @@ def blocked_factor(blocks: Callable[[], Iterable[Array]]) -> Array:
     """Return the upper triangular R with R'R = X'X, where X comes in blocks of rows.
 
     One pass of cross-products is enough for well-conditioned X. Otherwise `blocks` is
-    called again, for a Householder QR that does not square the condition number.
+    called again, for a QR.
     """
     gram: Array | None = None
     for block in blocks():
@@ -71,7 +76,7 @@ def blocked_factor(blocks: Callable[[], Iterable[Array]]) -> Array:
             return r
     r = np.zeros_like(gram)
     for block in blocks():
-        r = np.linalg.qr(np.concatenate([r, block], axis=-2), mode="r")
+        r = qr_factor(np.concatenate([r, block], axis=-2))
     return r * np.where(r.diagonal(axis1=-2, axis2=-1) < 0, -1.0, 1.0)[..., None]
 
 
@@ -125,7 +130,7 @@ def graded_svd(a: Array) -> tuple[Array, Array]:
     Where the values span many orders of magnitude, Jacobi rotations give even the
     smallest to full relative accuracy, whatever the scales of the rows and columns.
     """
-    square = np.linalg.qr(a, mode="r") if a.size > 4096 else a
+    square = qr_factor(a) if a.size > 4096 else a
     _, values, vt = np.linalg.svd(square, full_matrices=False)
     if values[-1] * MAX_INFLATION > values[0]:
         return values, vt.T

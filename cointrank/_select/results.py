@@ -135,7 +135,8 @@ class SelectRankResults(CointegrationResults):
         ]
         if self._filtered is None:
             return tables + self._test_tables("Phillips-Perron tests of the components", self._test)
-        columns, starred = {}, {}
+        columns: dict[str, Array] = {}
+        starred = {}
         for name, test in self._filtered.tests.items():
             columns |= {METHODS[name]: test.statistic, f"p ({name})": test.pvalue}
             starred[METHODS[name]] = f"p ({name})"

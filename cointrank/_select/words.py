@@ -41,7 +41,8 @@ def _trends(model: Dynamics) -> str:
         )
     if model == RANDOM_WALK:
         return "The common trends look like random walks."
-    return f"The common trends look I(1), with changes that tend to {'reverse' if model.is_rough else 'persist'}."
+    habit = "reverse" if model.is_rough else "persist"
+    return f"The common trends look I(1), with changes that tend to {habit}."
 
 
 def johansen(found: Filtered) -> str:

@@ -1,0 +1,158 @@
+"""How often each method finds the true rank, on designs drawn at random from six families.
+
+    python tools/hit_rates.py [--designs 30] [--reps 30] [--seed 100]
+
+A method sees the data alone, and an exception is a miss.
+"""
+
+import argparse
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from numpy.random import Generator
+from scipy.signal import lfilter
+from statsmodels.tsa.vector_ar import vecm
+
+import cointrank as cr
+from cointrank.simulate import Draw, chen_hurvich, zhang_robinson_yao
+
+FAMILIES = ("none", "textbook", "wide", "I(2)", "fractional", "nuisance")
+
+
+def common_trends(
+    n: int,
+    p: int,
+    r: int,
+    *,
+    rng: Generator,
+    root: float = 0.5,
+    ar: float = 0.0,
+    ma: float = 0.0,
+    drift: float = 0.0,
+    late: float = 1.0,
+    tails: float = 0.0,
+) -> Draw:
+    """Mix p - r ARIMA(1, 1, 1) trends with r AR(1) errors; `late` scales the second half's shocks."""
+    shocks = rng.standard_t(tails, (p, n)) if tails else rng.standard_normal((p, n))
+    shocks *= np.where(np.arange(n) < n / 2, 1.0, late)
+    hidden = [lfilter([1], [1, -root], e) for e in shocks[:r]]
+    hidden += [np.cumsum(drift + lfilter([1, ma], [1, -ar], e)) for e in shocks[r:]]
+    mixing = rng.standard_normal((p, p))
+    return Draw(
+        pd.DataFrame(np.transpose(hidden) @ mixing), r, pd.DataFrame(np.linalg.inv(mixing)[:, :r])
+    )
+
+
+def error_correction(n: int, p: int, r: int, speed: float, *, rng: Generator) -> Draw:
+    """A VECM whose errors close by `speed` a step, with correlated shocks and one lag."""
+    axes = np.linalg.qr(rng.standard_normal((p, p)))[0]
+    alpha = axes @ np.vstack([-speed * np.eye(r), rng.normal(0, 0.2, (p - r, r))])
+    short, sigma = rng.uniform(0, 0.4) * np.eye(p), 0.6 * np.eye(p) + 0.4
+    return cr.simulate.vecm(alpha, axes[:, :r], n, gamma=short, sigma=sigma, rng=rng)
+
+
+def random_design(family: str, rng: Generator) -> Callable[..., Draw]:
+    """Draw sizes and parameters. Samples are long enough to leave some method a chance."""
+    uniform = rng.uniform
+
+    def spread(low: float, high: float) -> int:
+        return round(np.exp(uniform(np.log(low), np.log(high))))
+
+    def between(low: int, high: int) -> int:
+        return int(rng.integers(low, high + 1))
+
+    nuisance = [
+        {"drift": uniform(0.1, 1)},
+        {"late": uniform(2, 4) ** rng.choice([1, -1])},
+        {"ma": uniform(-0.7, -0.2)},
+        {"ma": uniform(0.2, 0.8)},
+        {"ar": uniform(-0.6, 0.7)},
+        {"tails": between(1, 5)},
+    ][between(0, 5)]
+    kind, memory = uniform(), uniform(0.6, 1.5) if uniform() < 0.8 else uniform(0.35, 0.45)
+    if family == "none":
+        p = spread(2, 25)
+        n = max(spread(60, 1500), 9 * p)
+        if kind < 0.2:
+            return partial(chen_hurvich, [memory] * between(2, 6), spread(400, 2500))
+        if kind < 0.4:
+            return partial(zhang_robinson_yao, 1, max(n, 200), series=p, rank=0)
+        return partial(common_trends, n, p, 0, **(nuisance if kind < 0.85 else {}))
+    if family == "wide":
+        p = spread(8, 50)
+        return partial(
+            zhang_robinson_yao, 1, max(p * spread(18, 80), 350), series=p, rank=between(1, p // 2)
+        )
+    if family == "fractional":
+        lower = max(memory - uniform(0.4, 0.9), 0.0)
+        orders = (
+            [memory] * between(1, 3)
+            + [lower] * between(1, 2)
+            + [0.0] * (lower > 0.4 and kind < 0.3)
+        )
+        return partial(chen_hurvich, orders, spread(500, 3000))
+    p = spread(3, 20) if family == "I(2)" else between(2, 8)
+    r = between(1, p - 1)
+    if family == "I(2)":
+        n = max(spread(250, 1500), 35 * p)
+        return partial(zhang_robinson_yao, 3, n, series=p, rank=r, i1=between(0, p - r - 1))
+    if family == "nuisance":
+        return partial(common_trends, spread(180, 600), p, r, **nuisance)
+    if kind < 0.15:
+        return partial(zhang_robinson_yao, 1, spread(200, 1000), series=p, rank=p)
+    speed = np.exp(uniform(np.log(0.03), np.log(0.3 if kind < 0.45 else 1)))
+    n = max(round((25 + 12 * (p - r)) * uniform(1, 2.5) / speed), 15 * p)
+    if kind < 0.45:
+        return partial(error_correction, n, p, r, speed)
+    return partial(common_trends, n, p, r, root=1 - speed)
+
+
+def statsmodels_rank(y: pd.DataFrame) -> int:
+    """The 5% trace test with a constant, on the Hannan-Quinn lags (at least 1, as 0 is wrong)."""
+    most = int(np.clip(len(y) // (6 * y.shape[1]), 1, 4))
+    lags = vecm.select_order(y.to_numpy(), most, deterministic="co").hqic
+    return vecm.select_coint_rank(y, 0, max(int(lags), 1)).rank
+
+
+METHODS = {
+    "select_rank": lambda y: cr.select_rank(y).rank,
+    "statsmodels' Johansen": statsmodels_rank,
+    "Johansen": lambda y: cr.Johansen(y).fit().rank,
+    "PenalizedECM": lambda y: cr.PenalizedECM(y).fit().rank,
+    "VarianceRatioRank": lambda y: cr.VarianceRatioRank(y).fit().rank,
+    "EigenCointegration": lambda y: cr.EigenCointegration(y).fit().rank,
+    "  whitened": lambda y: cr.EigenCointegration(y).fit(whiten=True).rank,
+    "  ratio rule": lambda y: cr.EigenCointegration(y).fit(rule="ratio").rank,
+    "FractionalSubspace": lambda y: cr.FractionalSubspace(y).fit().rank,
+    "  whitened ": lambda y: cr.FractionalSubspace(y).fit(whiten=True).rank,
+    "BreitungHassler, 1 lag": lambda y: cr.BreitungHassler(y).fit(1).rank,
+}
+
+
+def score(family: str, seed: list[int], reps: int) -> pd.Series:
+    warnings.simplefilter("ignore")
+    rng = np.random.default_rng(seed)
+    runs = cr.monte_carlo(random_design(family, rng), METHODS, reps, rng=rng, progress=False)
+    return runs.groupby("estimator", sort=False)["correct"].mean().rename(family)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--designs", type=int, default=30, help="for each family")
+    parser.add_argument("--reps", type=int, default=30)
+    parser.add_argument("--seed", type=int, default=100)
+    parser.add_argument("--jobs", type=int, default=-1)
+    args = parser.parse_args()
+    rates = pd.DataFrame(
+        Parallel(args.jobs)(
+            delayed(score)(family, [args.seed, i, j], args.reps)
+            for i, family in enumerate(FAMILIES)
+            for j in range(args.designs)
+        )
+    )
+    table = rates.groupby(level=0, sort=False).mean().T.assign(mean=rates.mean(), worst=rates.min())
+    print(table.rename_axis(None).to_string(float_format="{:.2f}".format))
