@@ -214,7 +214,7 @@ def rolling(
     --------
     >>> import cointrank as cr
     >>> data = cr.simulate.nielsen("C", nobs=400, rng=0).data
-    >>> cr.rolling(cr.PenalizedECM, data, 200, step=50).rank.tolist()
+    >>> cr.rolling(cr.select_rank, data, 200, step=50).rank.tolist()
     [1, 1, 1, 1, 1]
     """
     _batch.require_estimator(estimator)

@@ -101,9 +101,8 @@ def others() -> None:
         )
     for rows, series in ((500, 10), (2500, 50)):
         y = cr.simulate.zhang_robinson_yao(1, rows, series=series, rank=3, rng=0).data
-        print(
-            f"select_rank at {rows:,} x {series}: {1e3 * seconds(partial(cr.select_rank, y)):.0f} ms"
-        )
+        each = seconds(partial(cr.select_rank, y))
+        print(f"select_rank at {rows:,} x {series}: {1e3 * each:.0f} ms")
     sizes = iter(range(1000, 10**6))
     lookup = seconds(lambda: cr.nulls.variance_ratio(50, d=0.8, nobs=next(sizes)).sf(100.0), 0.2)
     print(f"A p-value from a response surface, uncached: {1e3 * lookup:.2f} ms")

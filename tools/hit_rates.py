@@ -36,7 +36,7 @@ def common_trends(
     late: float = 1.0,
     tails: float = 0.0,
 ) -> Draw:
-    """Mix p - r ARIMA(1, 1, 1) trends with r AR(1) errors; `late` scales the second half's shocks."""
+    """Mix p - r ARIMA(1, 1, 1) trends with r AR(1) errors; `late` scales the later shocks."""
     shocks = rng.standard_t(tails, (p, n)) if tails else rng.standard_normal((p, n))
     shocks *= np.where(np.arange(n) < n / 2, 1.0, late)
     hidden = [lfilter([1], [1, -root], e) for e in shocks[:r]]

@@ -105,6 +105,8 @@ def plan() -> dict[str, list[Cell]]:
     for trend in ("c", "ct", "n"):
         for d1 in (0.25, 0.5, 0.75):
             add(VarianceRatio(trend, d1, 1.0), long, {4: 8000, 20: 1500})
+        for d1 in (0.1, 0.25, 0.5, 0.75, 1.0):  # where users compare with Nielsen's tables
+            add(VarianceRatio(trend, d1, 1.0), [1000], {8: 60000})
     for trend in ("c", "ct", "n"):
         for d1 in (0.1, 1.0):
             name = VarianceRatio(trend, d1, MEMORY[0]).surface

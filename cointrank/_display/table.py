@@ -46,10 +46,9 @@ class Table:
     def cells(self, digits: int | None, stars: bool) -> list[list[Cell]]:
         """Return the body by rows, each led by its stub. `digits=None` keeps every digit."""
         frame, columns = self.frame, []
-        values = frame.to_numpy(dtype=object)
-        shown = np.vectorize(
-            lambda x: isinstance(x, Real) and abs(float(x)) >= 1e-3, otypes=[bool]
-        )(values)
+        values = frame.to_numpy(dtype=object).flat
+        shown = np.array([isinstance(x, Real) and abs(float(x)) >= 1e-3 for x in values], bool)
+        shown = shown.reshape(frame.shape)
         for i, name in enumerate(frame.columns):
             fixed = shown.any(axis=1) & shown[:, i].any() & (name not in self.scientific)
             column = [

@@ -161,7 +161,7 @@ def time_order(index: pd.Index) -> np.ndarray | None:
 
 def _spacing(index: pd.Index) -> np.ndarray:
     stamps = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    return np.diff(stamps.values)
+    return np.diff(stamps.to_numpy(dtype=stamps.dtype.base))
 
 
 def longest_gap(index: pd.Index) -> int | None:
@@ -181,7 +181,7 @@ def longest_gap(index: pd.Index) -> int | None:
 def frequency(index: pd.Index) -> Any:
     """Return the dates' stated or evident frequency, or None."""
     if isinstance(index, pd.DatetimeIndex):
-        return index.freq or index.inferred_freq
+        return index.freq or pd.DatetimeIndex(index, freq="infer").freq
     return index.freq if isinstance(index, pd.PeriodIndex) else None
 
 
@@ -193,7 +193,7 @@ def following(index: pd.Index, steps: int) -> pd.Index:
         usual = pd.Timedelta(np.median(_spacing(index)))
         freq = frequency(index)
         if freq is None and usual == pd.Timedelta(days=1):
-            freq = "B" if index.dayofweek.max() < 5 else "D"
+            freq = "B" if index.day_of_week.max() < 5 else "D"
         freq = freq or frequency(index[-4:]) or usual
         try:
             return pd.date_range(index[-1], periods=steps + 1, freq=freq, name=index.name)[1:]

@@ -74,6 +74,11 @@ def evaluate(
         exog = columns(" + ".join(["1", *right]), True).iloc[:, 1:] if right else None
     except patsy.PatsyError as error:
         raise ValueError(f"The formula cannot be evaluated. {error.message}") from None
+    except SyntaxError as error:
+        raise ValueError(
+            f"The term {error.text!r} is not valid Python. Write a name with spaces, or one that "
+            "starts with a digit, as Q('3 Mo')."
+        ) from None
     if not series:
         raise ValueError("The formula names no series. Write it as 'a + b + c'.")
     for term, one in zip(left, series, strict=True):

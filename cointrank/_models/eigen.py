@@ -23,6 +23,7 @@ from cointrank.nulls._statistics import LastComponent
 _POWERS = {"ratio": 1.0, "ic1": 5 / 4, "ic2": 3 / 2, "ic3": 2 / 3}
 _TESTS = {"unit_root": "calibrated for the trends in play", "pp": "with Dickey-Fuller values"}
 _RULES = (*_TESTS, *_POWERS, "acf", "ic")
+_IF_FULL = "But this rule also gives full rank when there is no relation: try rule='unit_root'."
 
 
 class _Rules(Mapping[str, int]):
@@ -222,6 +223,7 @@ class EigenCointegration(CointegrationModel):
             settings=settings,
             doubts=doubts,
             notes=notes,
+            if_full=_IF_FULL * (rule in counts),
         )
 
 

@@ -233,6 +233,13 @@ class PenalizedECM(CointegrationModel):
             regression, r = lags.factorise(sample, k, case)
             roots, vectors = regression.partialled(r).reduced_rank(weight)
 
+        doubts = [] if whiten or weight is None else self._unit_doubts(objective)
+        if rank is None and abs(best["lcic"] - best["bic"]) > 1:
+            doubts.append(
+                f"The rank depends on the penalty: 'bic' gives {best['bic']} and 'lcic' gives "
+                f"{best['lcic']}. With many series, a heavy penalty misses relations; compare "
+                "select_rank."
+            )
         return PenalizedECMResults(
             self,
             -np.expm1(-roots) if weight is None else roots,
@@ -250,7 +257,9 @@ class PenalizedECM(CointegrationModel):
                 "Penalty": "{} (xi={:.3g}, eta={:.3g})".format(rule, *penalties[rule]),
                 "Objective": objective + ", whitened" * (whiten and weight is not None),
             },
-            doubts=[] if whiten or weight is None else self._unit_doubts(objective),
+            doubts=doubts,
+            if_full="But the last relation costs one parameter only, so a trend with no drift "
+            "often passes for one: compare select_rank.",
         )
 
     def _unit_doubts(self, objective: str) -> list[str]:

@@ -106,6 +106,7 @@ class CointegrationResults(Results):
         settings: Mapping[str, Any],
         doubts: Iterable[str] = (),
         notes: Iterable[str] = (),
+        if_full: str = "",
     ) -> None:
         # Results.__init__ would build `params` at once; here frames wait until they are read.
         self.model, self.nobs = model, model.nobs
@@ -124,7 +125,7 @@ class CointegrationResults(Results):
         if p > 1 and self.rank == p and imposed is None:
             self._doubts.append(
                 "The rank is full, so the series look stationary rather than cointegrated. If "
-                "they are returns or growth rates, pass the levels instead."
+                f"they are returns or growth rates, pass the levels instead. {if_full}".strip()
             )
 
     def __repr__(self) -> str:

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from scipy.linalg import eigh
+from scipy.stats import chi2
+
+import cointrank as cr
+from cointrank.tests.helpers import assert_rate, assert_same, no_doubts, system
+
+Y = system(200, 3, 1)[0]
+
+
+@no_doubts
+@pytest.mark.parametrize("lags", [0, 1, 3])
+def test_the_statistic_is_its_formula(lags):
+    x = np.diff(Y, axis=0)
+    x -= x.mean(axis=0)
+    t = np.arange(lags, len(x))
+    past = np.hstack([np.empty((len(t), 0)), *(x[t - i] for i in range(1, lags + 1))])
+    net = np.eye(len(t)) - past @ np.linalg.pinv(past)
+    e = net @ x[t]
+    star = net @ [sum((e[s - j] / j for j in range(1, s + 1)), np.zeros(3)) for s in range(len(e))]
+    s10, s11 = star.T @ e, star.T @ star
+    values = eigh(s10.T @ np.linalg.solve(s11, s10), e.T @ e / len(e))[0]
+    test = cr.BreitungHassler(Y).fit(lags).rank_test
+    np.testing.assert_allclose(test["statistic"], values.cumsum()[::-1], rtol=1e-8)
+    np.testing.assert_allclose(test["pvalue"], chi2.sf(values.cumsum()[::-1], [9, 4, 1]), rtol=1e-6)
+
+
+@no_doubts
+def test_the_size_holds_at_a_fractional_null():
+    draws = (cr.simulate.nielsen("A", 400, b=0, d=0.7, rng=s).data for s in range(600))
+    assert_rate([cr.BreitungHassler(y, trend="n").fit(d=0.7).rank > 0 for y in draws], 0.05)
+
+
+@no_doubts
+def test_a_trend_is_removed_at_any_memory():
+    trending = Y + np.outer(np.arange(200), [1, 2, 3])
+    assert_same(*(cr.BreitungHassler(y, trend="ct").fit(d=0.8) for y in (Y, trending)), 1e-6)
+
+
+def test_lags_can_be_chosen():
+    y = cr.simulate.li_pan_yao(2, 400, rng=0).data
+    assert cr.BreitungHassler(y).fit(None, rank=1).k_ar_diff == 1

@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+
+import cointrank as cr
+from cointrank.tests.helpers import assert_rate, doubt, no_doubts, system, walks
+
+Y = system(300)[0]
+
+
+def naive(y, j0):
+    z, n = y - y.mean(axis=0), len(y)
+    moments = [sum(np.outer(z[t + j], z[t]) for t in range(n - j)) / n for j in range(j0 + 1)]
+    values, vectors = np.linalg.eigh(sum(s @ s.T for s in moments))
+    return values[::-1], vectors[:, ::-1]
+
+
+@pytest.mark.parametrize("j0", [0, 1, 5, 40])
+def test_the_decomposition_is_its_formula(j0):
+    res, (values, vectors) = cr.EigenCointegration(Y).fit(j0, rule="ratio"), naive(Y, j0)
+    np.testing.assert_allclose(res.eigenvalues, values, rtol=1e-8)
+    np.testing.assert_allclose(np.abs(res.eigenvectors.T @ vectors), np.eye(4), atol=1e-7)
+
+
+def test_whitening_is_the_estimator_on_whitened_series():
+    root = np.linalg.cholesky(np.cov(np.diff(Y, axis=0).T, bias=True))
+    values, vectors = naive(Y @ np.linalg.inv(root).T, 5)
+    res = cr.EigenCointegration(Y).fit(whiten=True, rank=2)
+    np.testing.assert_allclose(res.eigenvalues, values, rtol=1e-8)
+    assert res.distance(np.linalg.solve(root.T, vectors[:, 2:])) < 1e-8
+
+
+@no_doubts
+@pytest.mark.parametrize("seed", range(6))
+def test_the_rules_are_their_formulas(seed):
+    y = system(200, 6, 3, seed, root=0.8)[0]
+    (values, vectors), n, model = naive(y, 5), 200, cr.EigenCointegration(y)
+
+    def criterion(omega):
+        return 1 + np.argmin([values[6 - k :].sum() + (6 - k) * omega for k in range(1, 7)])
+
+    def ratio(power):
+        return max(j for j in range(1, 7) if values[6 - j] / values[-1] <= n**power)
+
+    ranks = model.fit(penalty=np.median(values)).ranks
+    assert ranks["ratio"] == ratio(1)
+    for rule, power in {"ic1": 5 / 4, "ic2": 3 / 2, "ic3": 2 / 3}.items():
+        assert ranks[rule] == criterion(n**power * values[-1])
+    assert ranks["ic"] == criterion(np.median(values)) == 3
+    assert model.fit(rule="ratio", d_min=1.2, delta=0.3).rank == ratio(0.5)
+    x = (y - y.mean(axis=0)) @ vectors
+    acf = np.mean(
+        [(x[j:] * x[:-j]).sum(axis=0) / (x * x).sum(axis=0) for j in range(1, 21)], axis=0
+    )
+    assert ranks["acf"] == (acf < 0.3).sum()
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+def test_phillips_perron_agrees_with_arch(trend):
+    unitroot = pytest.importorskip("arch.unitroot")
+    res = cr.EigenCointegration(Y, trend=trend).fit(rule="pp")
+    theirs = [unitroot.PhillipsPerron(x, trend=trend) for _, x in res.components.items()][::-1]
+    np.testing.assert_allclose(res.rank_test["statistic"], [t.stat for t in theirs], rtol=1e-8)
+    # arch's critical values ignore the lags, so they are ours only in a long sample.
+    long = unitroot.PhillipsPerron(walks(100_000, 1)[:, 0], trend=trend).critical_values
+    pvalues = cr.nulls.unit_root(1, trend, 100_000).cdf([long["10%"], long["5%"], long["1%"]])
+    np.testing.assert_allclose(pvalues, [0.1, 0.05, 0.01], rtol=0.15)
+
+
+@no_doubts
+@pytest.mark.parametrize("whiten", [False, True])
+def test_the_calibrated_rule_holds_its_size_where_the_published_one_does_not(whiten):
+    fits = [cr.EigenCointegration(walks(400, 8, seed)).fit(whiten=whiten) for seed in range(600)]
+    assert_rate([res.rank > 0 for res in fits], 0.05)
+    assert np.mean([res.ranks["pp"] > 0 for res in fits]) > 0.8
+
+
+def test_the_eigenvalue_rules_own_up():
+    model = cr.EigenCointegration(walks(300, 3))
+    with doubt("also gives full rank when there is no relation"):
+        assert "cannot return 0" in " ".join(model.fit(rule="ratio").notes)
+    with doubt("always gives 1"):
+        model.fit(rule="ratio", d_min=0.7, delta=0.2)
+    i2 = np.hstack([walks(2500, 2).cumsum(axis=0), system(2500)[0]])
+    with doubt("orders of magnitude"):
+        cr.EigenCointegration(i2).fit(rule="ic1", whiten=True)
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"j0": 299}, ValueError, "j0 must be from 0 to 298"),
+        ({"rule": "best"}, ValueError, "rule must be one of"),
+        ({"rule": "ic"}, TypeError, "penalty, which the rule 'ic' needs"),
+        ({"d_min": 1.0}, ValueError, "both d_min and delta"),
+        ({"signif": 5}, ValueError, "a probability such as 0.05"),
+        ({"whiten": "yes"}, TypeError, "True or False"),
+    ],
+)
+def test_refusals(options, error, message):
+    with pytest.raises(error, match=message):
+        cr.EigenCointegration(Y).fit(**options)
+
+
+def test_one_series_has_no_ratio():
+    with pytest.raises(ValueError, match="two series or more"):
+        cr.EigenCointegration(Y[:, 0]).fit(rule="ratio")

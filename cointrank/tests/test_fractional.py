@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+from scipy.optimize import minimize_scalar
+
+import cointrank as cr
+from cointrank.tests.helpers import doubt, no_doubts, system, walks
+
+
+def transform(y, diff, taper, count):
+    """The papers' J: the taper multiplies the differences in time."""
+    x = np.diff(y, diff, axis=0)
+    t = np.arange(1, len(x) + 1)
+    h = (0.5 * (1 - np.exp(2j * np.pi * (t - 0.5) / len(x)))) ** taper
+    waves = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), t) / len(x))
+    return waves @ (h[:, None] * x) / np.sqrt(2 * np.pi * np.sum(np.abs(h) ** 2))
+
+
+@no_doubts
+@pytest.mark.parametrize(("diff", "taper"), [(0, 0), (1, 1), (2, 2), (1, 0), (1, 2)])
+@pytest.mark.parametrize("n", [300, 2004])  # long, awkward lengths take another path
+@pytest.mark.parametrize("skip", [0, 5])
+def test_the_estimator_is_its_formula(diff, taper, n, skip):
+    y = system(n, 3, 1)[0]
+    j = transform(y, diff, taper, 60)
+    averaged = (j[:9].T @ j[:9].conj()).real
+    values, vectors = np.linalg.eigh(averaged)
+    res = cr.FractionalSubspace(y, diff=diff).fit(9, bandwidth=60, taper=taper, skip=skip, rank=1)
+    np.testing.assert_allclose(res.averaged_periodogram, averaged, rtol=1e-7)
+    np.testing.assert_allclose(res.eigenvalues, values[::-1], rtol=1e-7)
+    assert res.distance(vectors[:, 0]) < 1e-7
+
+    frequencies = np.arange(skip + 1, 61) + taper / 2
+    for d, power in zip(res.memory["d"], np.abs(j[skip:] @ vectors[:, ::-1]).T ** 2, strict=True):
+
+        def objective(x, power=power):
+            return (
+                np.log(np.mean(power * frequencies ** (2 * x))) - 2 * x * np.log(frequencies).mean()
+            )
+
+        assert d == pytest.approx(
+            diff + minimize_scalar(objective, bounds=(-diff - 1, 1.2), method="bounded").x, abs=1e-4
+        )
+    difference = res.memory["d"].iloc[0] - res.memory["d"].iloc[-1]
+    assert res.cointegration_test.statistic == pytest.approx(np.sqrt(60 - skip) * difference)
+
+
+@no_doubts
+def test_local_whittle_agrees_with_pyelw():
+    pyelw = pytest.importorskip("pyelw")
+    res = cr.FractionalSubspace(cr.simulate.chen_hurvich([1.2, 0.7, 0.3], 2000, rng=0).data).fit(
+        bandwidth=100
+    )
+    for name, x in res.components.items():
+        theirs = pyelw.LW(taper="hc", diff=1).fit(x.to_numpy(), m=100)
+        assert res.memory.loc[name, "d"] == pytest.approx(theirs.d_hat_, abs=2e-3)
+
+
+@no_doubts
+def test_the_standard_error_is_the_published_one():
+    res = cr.FractionalSubspace(walks(4998, 8)).fit(10, bandwidth=30)
+    assert res.memory["se"].iloc[0] == pytest.approx(0.146, abs=5e-4)  # Chen and Hurvich (2003)
+
+
+def test_subspaces_are_split_by_memory():
+    right = []
+    for seed in range(30):
+        draw = cr.simulate.chen_hurvich([1.2, 1.2, 0.6, 0.6, 0], 4000, rng=seed)
+        res = cr.FractionalSubspace(draw.data).fit(whiten=True)
+        if [space.shape[1] for space in res.subspaces] == [2, 2, 1]:
+            right.append(cr.distance(res.subspaces[2], draw.subspaces[2]))
+    assert len(right) >= 24 and np.median(right) < 0.05
+    merged = cr.FractionalSubspace(draw.data).fit(whiten=True, gap=5, rank=3)
+    assert [space.shape[1] for space in merged.subspaces] == [2, 3]
+
+
+def test_the_criterion_counts_the_eigenvalues_below_its_threshold():
+    model = cr.FractionalSubspace(system(2000)[0])
+    values = model.fit().eigenvalues.to_numpy()
+    thresholds = [1e-30, *np.sqrt(values[1:] * values[:-1])[::-1], 1e30]
+    assert [model.fit(rule="criterion", threshold=v).rank for v in thresholds] == [1, 1, 2, 3, 3]
+    assert model.fit(rule="criterion").rank == 2
+
+
+@no_doubts
+def test_doubts():
+    with doubt("Pass diff=2"):
+        cr.FractionalSubspace(walks(1000, 2).cumsum(axis=0)).fit(whiten=True)
+    fits = [cr.FractionalSubspace(walks(500, 10, seed)).fit(bandwidth=40) for seed in range(40)]
+    spurious = ["also chose the vectors" in " ".join(res.notes) for res in fits if res.rank]
+    assert len(spurious) >= 10 and np.mean(spurious) > 0.8
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"m": 1}, "m must be from 2"),
+        ({"m": 200}, "rows are needed"),
+        ({"bandwidth": 200}, "bandwidth must be from 3 to 148"),
+    ],
+)
+def test_refusals(options, message):
+    with pytest.raises(ValueError, match=message):
+        cr.FractionalSubspace(walks(300, 4)).fit(**options)

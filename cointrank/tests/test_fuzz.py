@@ -1,0 +1,282 @@
+"""Any call gives a finite, self-consistent result or one of our own errors.
+
+``pytest --hypothesis-profile thorough`` tries many more.
+"""
+
+import copy
+import traceback
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cointrank as cr
+from cointrank.tests.helpers import MODELS, no_doubts
+
+pytestmark = no_doubts
+JUNK = st.sampled_from(
+    [None, -1, 0, 1, 2.5, 10**12, np.nan, np.inf, "c", "", True, [1], (1, 2), {}]
+)
+
+
+def one_of(*values):
+    """Mostly one of `values`, and now and then junk."""
+    return st.integers(0, 24).flatmap(lambda i: JUNK if i == 13 else st.sampled_from(values))
+
+
+def some(**options):
+    return st.fixed_dictionaries({}, optional=options)
+
+
+TREND, LEVEL, FLAG, LAGS = (
+    one_of("n", "c", "ct"),
+    one_of(0.05, 1e-6, 0.9),
+    one_of(True, False),
+    one_of(0, 1, 2, 9),
+)
+CASE = one_of("n", "ci", "co", "coli", "colo")
+OPTIONS = {
+    cr.EigenCointegration: (
+        some(trend=TREND),
+        some(
+            j0=one_of(5, 5, 0), rule=one_of("pp", "ratio", "ic3", "acf"), whiten=FLAG, signif=LEVEL
+        ),
+    ),
+    cr.VarianceRatioRank: (
+        some(trend=TREND),
+        some(d1=one_of(0.1, 1), d=one_of(0.6, 2, "estimate"), signif=LEVEL),
+    ),
+    cr.PenalizedECM: (
+        some(trend=TREND),
+        some(
+            maxlags=LAGS,
+            penalty=one_of("m3", (0, 9)),
+            objective=one_of("logtrace", "likelihood"),
+            whiten=FLAG,
+        ),
+    ),
+    cr.FractionalSubspace: (
+        some(diff=one_of(0, 1, 2)),
+        some(
+            m=one_of(2, 5),
+            bandwidth=one_of(3, 9),
+            rule=one_of("criterion"),
+            whiten=FLAG,
+            taper=LAGS,
+            skip=LAGS,
+        ),
+    ),
+    cr.Johansen: (
+        some(deterministic=CASE, seasons=one_of(1, 2, 12)),
+        some(
+            k_ar_diff=LAGS,
+            method=one_of("maxeig"),
+            correction=FLAG,
+            bootstrap=one_of("wild", "iid"),
+        ).map(lambda o: o | {"draws": 25}),
+    ),
+    cr.BreitungHassler: (
+        some(trend=TREND),
+        some(k_ar_diff=LAGS, d=one_of(0.3, 1, 2), signif=LEVEL),
+    ),
+}
+COLUMNS = {
+    "noise": lambda e, other: e,
+    "I(2)": lambda e, other: e.cumsum().cumsum(),
+    "related": lambda e, other: other + e,
+    "twin": lambda e, other: other + 1e-11 * e,
+    "copy": lambda e, other: 2 * other,
+    "lag": lambda e, other: np.roll(other, 1),
+    "coarse": lambda e, other: (e.cumsum() / 4).round(),
+    "jump": lambda e, other: 1.0 * (np.arange(len(e)) > len(e) / 2),
+    "spike": lambda e, other: 1.0 * (np.arange(len(e)) == len(e) - 1),
+    "cycle": lambda e, other: np.arange(len(e)) % 2.0,
+    "square": lambda e, other: np.arange(len(e)) ** 2.0,
+    "explosive": lambda e, other: e + 1.2 ** np.arange(len(e)),
+    "huge": lambda e, other: 1e40 * e.cumsum(),
+    "tiny": lambda e, other: 1e-40 * e.cumsum(),
+}
+INDEXES = [
+    lambda n: pd.RangeIndex(n),
+    lambda n: pd.date_range("2000", periods=n, freq="D", tz="Europe/Paris")[::-1],
+    lambda n: pd.period_range("1500", periods=n, freq="Q"),
+    lambda n: pd.date_range("2000", periods=n).astype(str),
+    lambda n: pd.MultiIndex.from_product([["NL"], range(n)]),
+    lambda n: pd.CategoricalIndex(["x"] * n),
+    lambda n: pd.to_timedelta(range(n), "s"),
+    lambda n: np.linspace(1950, 1990, n),
+]
+
+
+@st.composite
+def tables(draw):
+    n, p = (
+        draw(st.sampled_from([90, 90, 40, 40, 20, 11, 3, 0])),
+        draw(st.sampled_from([2, 3, 4, 1])),
+    )
+    rng = np.random.default_rng(draw(st.integers(0, 999)))
+    e = rng.standard_normal((n, p))
+    y = e.cumsum(axis=0)
+    for kind in draw(st.lists(st.sampled_from(list(COLUMNS)), max_size=2)):
+        i = rng.integers(p)
+        y[:, i] = COLUMNS[kind](e[:, i], y[:, i - 1])
+    y[rng.random((n, p)) < draw(st.sampled_from([0, 0, 0, 0.03]))] = draw(
+        st.sampled_from([np.nan, np.nan, np.inf])
+    )
+    names = draw(st.lists(st.one_of(st.text(max_size=5), st.integers()), min_size=p, max_size=p))
+    table = pd.DataFrame(y, draw(st.sampled_from(INDEXES))(n), names)
+    with np.errstate(over="ignore"):
+        table = table.astype(
+            draw(st.sampled_from([float, float, "float32", "Float64", object, str]))
+        )
+    return draw(st.sampled_from([table, table, table.to_numpy(), table.to_numpy().tolist()]))
+
+
+@contextmanager
+def cleanly(data=None):
+    """Let our own refusals pass, and check that `data` stay as they were."""
+    before = repr(np.asarray(copy.deepcopy(data), dtype=object).tolist())
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        ours = "cointrank" in last.filename and "tests" not in last.filename
+        if not (ours and last.line.startswith("raise") and type(error) in (ValueError, TypeError)):
+            raise
+    assert repr(np.asarray(data, dtype=object).tolist()) == before
+
+
+def check(res):
+    p = len(res.eigenvalues)
+    assert type(res.rank) is int and 0 <= res.rank <= p and res.ranks.between(0, p).all()
+    assert res.beta.shape == (p, res.rank) and res.resid.shape == (res.nobs, res.rank)
+    for part in (res.eigenvalues, res.eigenvectors, res.components, res.normalize(), res.rank_test):
+        assert part is None or (
+            part.to_numpy().dtype == float and np.isfinite(part.to_numpy()).all()
+        )
+    if res.rank_test is not None:
+        assert res.rank_test["pvalue"].between(0, 1).all()
+    assert res.distance(res) < 1e-6
+    exports(res.summary())
+
+
+def exports(summary):
+    assert max(map(len, summary.as_text().split("\n"))) <= 80
+    assert summary.as_latex() and summary.as_html() and summary.as_csv()
+
+
+@pytest.mark.parametrize("model", MODELS)
+@given(data=tables(), options=st.data(), rank=one_of(None, None, 0, 1, 2))
+def test_models(model, data, options, rank):
+    build, fit = map(options.draw, OPTIONS[model])
+    with cleanly(data):
+        res = model(data, missing="drop", **build).fit(rank=rank, **fit)
+        check(res)
+        exports(cr.compare([res, res]))
+        if model is cr.PenalizedECM:
+            assert np.isfinite(res.forecast(3).to_numpy()).all()
+        if model is cr.Johansen:
+            assert 0 <= res.test_beta(res.beta).statistic < np.inf
+            assert 0 <= res.test_weak_exogeneity(res.beta.index[0]).pvalue <= 1
+
+
+@given(data=tables())
+def test_select_rank(data):
+    with cleanly(data):
+        res = cr.select_rank(data, missing="drop")
+        check(res)
+        assert res.rank_range[0] <= res.rank <= res.rank_range[1]
+        assert res.orders.sum() == len(res.eigenvalues)
+
+
+@given(data=tables(), det_order=one_of(-1, 0, 1), lags=LAGS, signif=LEVEL)
+def test_drop_ins(data, det_order, lags, signif):
+    with cleanly(data):
+        res = cr.coint_johansen(data, det_order, lags)
+        assert all(np.isfinite(x).all() for x in (res.lr1, res.cvt, res.evec, res.r0t))
+        chosen = cr.select_coint_rank(data, det_order, lags, signif=signif)
+        assert chosen.rank == (chosen.pvalues < signif).sum()
+
+
+@given(
+    data=tables(),
+    model=st.sampled_from(MODELS),
+    window=one_of(5, 30),
+    options=some(step=one_of(7, 50), expanding=FLAG),
+)
+def test_rolling(data, model, window, options):
+    with cleanly(data):
+        res = cr.rolling(model, data, window, missing="drop", **{"step": 20, **options})
+        assert res.rank.isna().sum() == len(res.errors)
+        exports(res.summary())
+
+
+@given(data=tables(), formula=st.text("ab1+~() -", max_size=8))
+def test_formulas(data, formula):
+    table = pd.DataFrame(data)
+    table.columns = [*"abcd"][: table.shape[1]]
+    with cleanly(table):
+        check(cr.Johansen.from_formula(formula, table).fit())
+
+
+VECTORS = st.one_of(
+    JUNK,
+    st.lists(st.lists(st.floats(), min_size=1, max_size=2), min_size=2, max_size=3),
+    st.lists(st.floats(), max_size=3),
+)
+
+
+@given(a=VECTORS, b=VECTORS, metric=one_of("D1", "D", "sin_theta"))
+def test_distance(a, b, metric):
+    with cleanly():
+        assert 0 <= cr.distance(a, b, metric) <= 2**0.5
+        assert cr.distance(a, b) == pytest.approx(cr.distance(b, a), abs=1e-9)
+
+
+@given(
+    trends=one_of(1, 3, 11),
+    nobs=one_of(6, 50, 10**7),
+    x=st.floats(),
+    trend=TREND,
+    case=CASE,
+    d=one_of(0.55, 1, 1.9),
+)
+def test_nulls(trends, nobs, x, trend, case, d):
+    for null in (
+        partial(cr.nulls.johansen, trends, case),
+        partial(cr.nulls.variance_ratio, trends, d, trend=trend),
+        partial(cr.nulls.unit_root, trends, trend),
+    ):
+        with cleanly():
+            own = null(nobs=nobs)
+            assert own.sf(x) + own.cdf(x) == pytest.approx(1)
+            assert own.isf(0.01) > own.isf(0.5) > own.isf(0.99)
+
+
+SMALL, REAL = one_of(1, 2, 3), one_of(0.0, 0.5, 1.0)
+DESIGNS = st.one_of(
+    st.builds(partial, st.just(cr.simulate.random_walks), series=SMALL, drift=REAL),
+    st.builds(partial, st.just(cr.simulate.zhang_robinson_yao), SMALL, series=SMALL, rank=SMALL),
+    st.builds(partial, st.just(cr.simulate.nielsen), one_of(*"ABC"), rho=REAL, d=REAL),
+    st.builds(
+        partial, st.just(cr.simulate.li_pan_yao), SMALL, mu=REAL, errors=one_of("t", "garch")
+    ),
+    st.builds(
+        partial, st.just(cr.simulate.chen_hurvich), st.one_of(JUNK, st.lists(REAL, max_size=3))
+    ),
+    st.builds(partial, st.just(cr.simulate.vecm), one_of([-0.2, 0]), VECTORS, const=REAL),
+)
+
+
+@given(design=DESIGNS, nobs=one_of(2, 50), reps=SMALL, rng=one_of(0, 1))
+def test_simulations(design, nobs, reps, rng):
+    with cleanly():
+        draw = design(nobs=nobs, rng=rng)
+        assert np.isfinite(draw.data.to_numpy()).all()
+        assert draw.beta.shape == (draw.data.shape[1], draw.rank)
+        runs = cr.monte_carlo(partial(design, nobs=nobs), cr.Johansen, reps, rng=rng)
+        assert len(runs) == reps and (runs["failed"] == runs["rank"].isna()).all()

@@ -1,0 +1,97 @@
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import cointrank as cr
+from cointrank.tests.helpers import frame, no_doubts, system, walks
+
+pytestmark = no_doubts
+zry, ch = cr.simulate.zhang_robinson_yao, cr.simulate.chen_hurvich
+
+
+def mixed(rng, n=400, ma=0.0, drift=0.0, late=1.0, root=0.4):
+    """Two trends and one relation, with a nuisance."""
+    e = rng.standard_normal((n, 3)) * np.where(np.arange(n) < n / 2, 1, late)[:, None]
+    trends = (lfilter([1, ma], [1], e[:, :2], axis=0) + drift).cumsum(axis=0)
+    x = np.column_stack([trends, lfilter([1], [1, -root], e[:, 2])])
+    mixing = rng.standard_normal((3, 3))
+    return cr.simulate.Draw(pd.DataFrame(x @ mixing), 1, pd.DataFrame(np.linalg.inv(mixing)[:, 2]))
+
+
+@pytest.mark.parametrize(
+    ("design", "words"),
+    [
+        (partial(cr.simulate.random_walks, 120, 4), "look like random walks"),
+        (partial(cr.simulate.random_walks, 600, 15, drift=0.3), "The series drift"),
+        (partial(ch, [0.7] * 3, 800), "look fractional"),
+        (partial(ch, [1.3, 1.3, 0.5], 1200), "look fractional"),
+        (partial(ch, [0.45, 0.45, 0], 3000), "stationary with long memory"),
+        (partial(zry, 1, 400, series=4, rank=4), "looks stationary, with short memory"),
+        (partial(zry, 1, 600, series=16, rank=4), "the middle of the three"),
+        (partial(zry, 3, 500, series=5, rank=2, i1=1), "look I(2)"),
+        (partial(mixed, ma=-0.5), "tend to reverse"),
+        (partial(mixed, ma=0.6), "tend to persist"),
+        (partial(mixed, late=3), "variance changes"),
+        (partial(mixed, n=2000, root=0.95), "random walks"),
+    ],
+)
+def test_it_finds_the_rank_and_says_why(design, words):
+    draws = [design(rng=np.random.default_rng(seed)) for seed in range(30)]
+    fits, rank = [cr.select_rank(draw.data) for draw in draws], draws[0].rank
+    assert np.mean([res.rank == rank for res in fits]) >= 0.8
+    assert np.mean([res.rank_range[0] <= rank <= res.rank_range[1] for res in fits]) >= 0.85
+    assert np.mean([words in res.reason for res in fits]) > 0.5
+    assert np.median([res.distance(d.beta) for res, d in zip(fits, draws, strict=True)]) < 0.15
+    assert fits[0].reason[:30] in " ".join(str(fits[0].summary()).split())
+
+
+def test_it_reports_each_methods_own_answer():
+    data = frame()
+    res = cr.select_rank(data)
+    assert res.ranks["Johansen"] == res.results["Johansen"].rank == cr.Johansen(data).fit().rank
+    assert len(res.results) == 5 and all(name in str(res.summary()) for name in res.results)
+    assert str(res.summary()) == str(cr.select_rank(data).summary())
+
+
+def test_weak_evidence_gives_a_range():
+    def split(root):
+        fits = [cr.select_rank(system(200, 3, 1, seed, root)[0]) for seed in range(40)]
+        return np.mean(["evidence is split" in str(res.summary()) for res in fits])
+
+    assert split(0.0) < 0.3 < split(0.85)
+
+
+def test_the_directions_of_each_order():
+    right = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        e, mixing = rng.standard_normal((1500, 4)), rng.standard_normal((4, 4))
+        x = np.column_stack([e[:, 0].cumsum().cumsum(), e[:, 1:3].cumsum(axis=0), e[:, 3]])
+        res, truth = cr.select_rank(x @ mixing), np.linalg.inv(mixing)
+        assert np.linalg.matrix_rank(np.hstack(list(res.directions.values()))) == 4
+        if res.orders.tolist() == [1, 2, 0, 1]:
+            lower = np.hstack([res.directions["I(1)"], res.directions["I(0)"]])
+            right += (
+                max(
+                    cr.distance(res.directions["I(0)"], truth[:, 3]),
+                    cr.distance(lower, truth[:, 1:]),
+                )
+                < 0.05
+            )
+    assert right >= 17
+
+
+def test_fractional_relations_are_told_from_stationary_ones():
+    orders = [
+        cr.select_rank(ch([1, 0.5, 0], 3000, rng=seed).data).orders.tolist() for seed in range(20)
+    ]
+    assert orders.count([0, 1, 1, 1]) >= 16
+
+
+def test_too_few_rows_for_a_regression():
+    res = cr.select_rank(walks(16, 7))
+    assert res.method == "Eigenanalysis" and "Johansen" not in res.results
+    assert "No error-correction model" in res.reason and "small" in res.notes[0]

@@ -1,0 +1,107 @@
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.tsa.vector_ar.vecm import VECM
+
+import cointrank as cr
+from cointrank import simulate
+
+DESIGNS = [
+    *(partial(simulate.zhang_robinson_yao, example, series=5, rank=2) for example in (1, 2, 3)),
+    *(partial(simulate.nielsen, model, rho=0.5) for model in "ABC"),
+    *(partial(simulate.li_pan_yao, experiment) for experiment in (1, 2)),
+    partial(simulate.chen_hurvich, [1, 0, 1.0]),
+    partial(simulate.vecm, [-0.2, 0.1, 0], [1, -1, 0]),
+]
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_the_true_vectors_give_stationary_errors(design):
+    draw = design(nobs=5000, rng=0)
+    assert draw.data.equals(design(nobs=5000, rng=0).data)
+    assert not draw.data.equals(design(nobs=5000).data)
+    errors = draw.data @ draw.beta
+    assert errors.shape == (5000, draw.rank)
+    assert max(errors[name].autocorr() for name in errors) < 0.9
+    assert max(draw.data[name].autocorr() for name in draw.data) > 0.99
+
+
+def test_the_orders_of_example_3():
+    y = simulate.zhang_robinson_yao(3, 5000, series=6, rank=2, i1=3, rng=0).data.to_numpy()
+    assert (np.linalg.eigvalsh(np.cov(np.diff(y, axis=0).T)) > 2000).sum() == 1
+
+
+def test_nielsens_models_have_their_memory():
+    draw = simulate.nielsen("A", 20_000, b=0.7, rho=0.5, rng=0)
+    error = draw.data["y2"] - draw.data["y1"]
+    assert error.autocorr() == pytest.approx(0.3 / 0.7, abs=0.05)  # d / (1 - d)
+    assert simulate.nielsen("B", 20_000, rng=0).data["y1"].diff().autocorr() == pytest.approx(
+        0.5, abs=0.03
+    )
+    assert simulate.nielsen("A", b=0).rank == simulate.random_walks().rank == 0
+
+
+def shocks(law):
+    return simulate.li_pan_yao(1, 20_000, mu=0, errors=law, rng=0).data["y3"].diff().dropna()
+
+
+@pytest.mark.parametrize(
+    ("law", "truth"), [("normal", stats.norm()), ("t", stats.t(3)), ("cauchy", stats.cauchy())]
+)
+def test_independent_error_laws(law, truth):
+    assert stats.kstest(shocks(law), truth.cdf).pvalue > 0.001
+
+
+def test_jumps_have_their_variance():
+    assert shocks("jump").var() == pytest.approx(1 + 20 + 200, rel=0.1)
+
+
+@pytest.mark.parametrize(("law", "memory"), [("arch", 0), ("garch", 0.2)])
+def test_conditional_variances(law, memory):
+    e = shocks(law)
+    variance = (0.1 + 0.6 * e.shift() ** 2).ewm(alpha=1 - memory).mean() / (1 - memory)
+    assert stats.kstest((e / variance**0.5)[20:], "norm").pvalue > 0.001
+
+
+def test_statsmodels_recovers_a_general_vecm():
+    alpha, gamma, sigma = (
+        [[-0.3], [0.1]],
+        [[0.2, 0.1, 0, -0.2], [0, 0.3, 0.1, 0]],
+        [[1, 0.5], [0.5, 2]],
+    )
+    draw = simulate.vecm(alpha, [1, -2], 8000, gamma=gamma, const=[1, 0], sigma=sigma, rng=0)
+    fit = VECM(draw.data, k_ar_diff=draw.k_ar_diff, deterministic="co").fit()
+    for ours, truth in [
+        (fit.alpha, alpha),
+        (fit.gamma, gamma),
+        (fit.sigma_u, sigma),
+        (fit.det_coef, [[1], [0]]),
+    ]:
+        np.testing.assert_allclose(ours, truth, atol=0.08)
+
+
+def test_fractional_subspaces_annihilate_the_stronger_components():
+    mixing = np.random.default_rng(0).standard_normal((4, 4))
+    draw = simulate.chen_hurvich([0.5, 1, 0, 1], mixing=mixing)
+    np.testing.assert_allclose(draw.subspaces[1].T @ mixing[:, [1, 3]], 0, atol=1e-12)
+    np.testing.assert_allclose(draw.subspaces[2].T @ mixing[:, [0, 1, 3]], 0, atol=1e-12)
+    assert cr.distance(np.hstack(draw.subspaces[1:]), draw.beta) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: simulate.vecm([0.2, 0], [1, -1]), "do not give an I\\(1\\) system"),
+        (lambda: simulate.vecm([-0.2, 0, 0], [1, -1]), "a row for each series"),
+        (lambda: simulate.vecm([-0.2, 0], [1, -1], gamma=np.ones((2, 3))), "gamma p x"),
+        (lambda: simulate.vecm([-0.2, 0], [1, -1], sigma=np.ones((2, 2))), "positive definite"),
+        (lambda: simulate.nielsen("C", b=1), "Model C takes a"),
+        (lambda: simulate.zhang_robinson_yao(1, i1=2), "belongs to Example 3"),
+        (lambda: simulate.chen_hurvich([1, 0], mixing=np.ones((2, 2))), "invertible"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
