@@ -113,6 +113,7 @@ def others() -> None:
         "import statsmodels.base.model, time; start = time.perf_counter(); import cointrank; "
         "print(time.perf_counter() - start)"
     )
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
     cost = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(5))
     print(f"Import, after statsmodels' base classes: {1e3 * cost:.0f} ms\n")
 

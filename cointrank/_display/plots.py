@@ -194,10 +194,10 @@ def criterion(frame: pd.DataFrame, chosen: tuple[int, int], ax: Axes | None) -> 
     fig, ax = single(ax)
     colors = colormaps["viridis"](np.linspace(0, 0.9, frame.shape[1]))
     for i, ((lag, values), color) in enumerate(zip(frame.items(), colors, strict=True)):
-        name = None if i % math.ceil(frame.shape[1] / 10) else f"{lag} lags"
+        name = None if i % math.ceil(frame.shape[1] / 10) else f"k = {lag}"
         ax.plot(frame.index, values.to_numpy(), ".-", color=color, label=name)
     ax.plot(chosen[0], frame.loc[chosen], "*", color=GUIDE, markersize=14, label="chosen")
-    ax.set(xlabel="Rank", ylabel="Criterion", title="Criterion by rank and lagged differences")
+    ax.set(xlabel="Rank", ylabel="Criterion", title="Criterion by rank and lagged differences k")
     whole_numbers(ax.xaxis)
     ax.legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
     return fig
@@ -230,7 +230,7 @@ def memory(frame: pd.DataFrame, groups: Sequence[int], ax: Axes | None) -> Figur
         ax.hlines(own["d"].mean(), first + 0.6, stop + 0.4, color=color, linestyle=":")
     ax.set(xlabel="Component", ylabel="Memory d", title="Memory, with 95% intervals")
     whole_numbers(ax.xaxis)
-    ax.legend()
+    ax.legend(loc="lower left")
     return fig
 
 

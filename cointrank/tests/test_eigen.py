@@ -80,9 +80,9 @@ def test_the_eigenvalue_rules_own_up():
         assert "cannot return 0" in " ".join(model.fit(rule="ratio").notes)
     with doubt("always gives 1"):
         model.fit(rule="ratio", d_min=0.7, delta=0.2)
-    i2 = np.hstack([walks(2500, 2).cumsum(axis=0), system(2500)[0]])
+    i2 = cr.simulate.zhang_robinson_yao(2, 2500, series=20, rank=14, rng=0).data
     with doubt("orders of magnitude"):
-        cr.EigenCointegration(i2).fit(rule="ic1", whiten=True)
+        cr.EigenCointegration(i2).fit(rule="ic1")
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from scipy.linalg import eigh, toeplitz
 from scipy.special import binom
 
 import cointrank as cr
+from cointrank._numerics.filters import fractional_sum
 from cointrank.tests.helpers import assert_rate, doubt, no_doubts, system, walks
 
 Y = system(300)[0]
@@ -32,6 +33,14 @@ def test_the_test_is_its_formula(trend, d1):
     np.testing.assert_allclose(
         res.rank_test.iloc[1, 1:], [null.isf(0.05), null.sf(statistics[1])], rtol=1e-6
     )
+
+
+@pytest.mark.parametrize("d", [1e-6, 0.1, 0.5, 0.999999, 1.3])
+def test_the_fractional_sum_of_a_long_sample(d):
+    x, j = walks(60_001, 3), np.arange(1, 60_001, dtype=np.longdouble)
+    weights, rows = np.append(1, np.cumprod((j - 1 + d) / j)), [0, 127, 128, 30_000, 60_000]
+    expected = np.array([weights[t::-1] @ x[: t + 1] for t in rows], float)
+    np.testing.assert_allclose(fractional_sum(x, d)[rows], expected, rtol=1e-10)
 
 
 def test_the_estimated_memory_agrees_with_pyelw():
