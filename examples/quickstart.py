@@ -1,6 +1,5 @@
-"""How many long-run relations tie US output, consumption, investment and income together?"""
+"""How many long-run relations tie US inflation, interest and unemployment together?"""
 
-import numpy as np
 import pandas as pd
 from statsmodels.datasets import macrodata
 
@@ -8,15 +7,15 @@ import cointrank as cr
 
 macro = macrodata.load().data
 macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q")
-data = np.log(macro[["realgdp", "realcons", "realinv", "realdpi"]])
+data = macro.loc["1959Q2":, ["infl", "tbilrate", "unemp"]]
 
 # The recommended answer, with its reasons.
 print(cr.select_rank(data).summary(), end="\n\n")
 
-# Each paper's estimator. The series trend upwards, hence trend="ct".
+# Each paper's estimator.
 fits = {
-    "Eigenanalysis": cr.EigenCointegration(data, trend="ct").fit(whiten=True),
-    "Variance ratio": cr.VarianceRatioRank(data, trend="ct").fit(),
+    "Eigenanalysis": cr.EigenCointegration(data).fit(whiten=True),
+    "Variance ratio": cr.VarianceRatioRank(data).fit(),
     "Penalized ECM": cr.PenalizedECM(data).fit(),
     "Fractional": cr.FractionalSubspace(data).fit(whiten=True),
 }

@@ -116,7 +116,8 @@ class CointegrationResults(Results):
         self._settings, self._doubts, self._notes = dict(settings), list(doubts), list(notes)
         self.rank = int(ranks[rule]) if imposed is None else imposed
         n, p = self.nobs, self._sample.width
-        if n < max(10 * p, 20):
+        self._is_small = n < max(10 * p, 20)
+        if self._is_small:
             self._doubts.insert(
                 0,
                 f"The sample is small: {n} rows for {p} series. With fewer than ten rows a "

@@ -83,7 +83,9 @@ class SelectRankResults(CointegrationResults):
 
     def __repr__(self) -> str:
         low, high = self.rank_range
-        firmness = "firm" if low == high else f"evidence from {low} to {high}"
+        firmness = "small sample" if self._is_small else "firm"
+        if low < high:
+            firmness = f"evidence from {low} to {high}"
         return f"{super().__repr__()[:-1]}; {firmness}>"
 
     @cached_property
@@ -115,7 +117,9 @@ class SelectRankResults(CointegrationResults):
 
     def _verdict(self) -> str:
         low, high = self.rank_range
-        firmness = "The answer is firm."
+        firmness = (
+            "The sample is too small to be sure." if self._is_small else "The answer is firm."
+        )
         if low < high:
             firmness = f"The evidence is split: ranks {low} to {high} are plausible."
         return f"{super()._verdict()} {firmness} {self.reason}"

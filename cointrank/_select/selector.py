@@ -177,7 +177,8 @@ def select_rank(endog: Any, *, missing: str = "raise") -> SelectRankResults:
     1. If some series look I(2), the unit-root tests of the eigenanalysis decide.
     2. Otherwise one model, :math:`(1 - \phi L)(1 - L)^d x_t = (1 + \theta L) e_t`, is fitted to
        the common trends and undone in all the series. That keeps every relation and makes
-       the trends random walks, so Johansen's tests decide.
+       the trends random walks, so Johansen's tests decide: at 1%, or at 5% where most
+       methods agree.
     3. But where a VAR of eight series or more has under ten rows for each short-run
        coefficient, the rank is the middle one of three methods.
 

@@ -1,7 +1,11 @@
+import os
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Parallel workers inherit this; small matrices gain nothing from threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 matplotlib.use("Agg")
 settings.register_profile(
     "seeded",

@@ -30,7 +30,7 @@ FORMS = {
     "int": lambda df: df.astype(int),
     "float32": lambda df: df.astype("float32"),
     "nullable": lambda df: df.astype({"a": "Int64", "b": "Float64"}),
-    "arrow": lambda df: df.astype("float64[pyarrow]"),
+    "arrow": lambda df: pytest.importorskip("pyarrow") and df.astype("float64[pyarrow]"),
     "arrow table": lambda df: pytest.importorskip("pyarrow").Table.from_pandas(df),
     "text": lambda df: df.astype(str),
     "text array": lambda df: df.to_numpy().astype(str),
