@@ -120,11 +120,16 @@ class Comparison(Summary):
         )
 
     def _layout(self, entries: dict[str, _Entry], tests: dict[str, pd.DataFrame]) -> list[Table]:
+        first, *others = (entry.specification for entry in entries.values())
+        shared = {k: v for k, v in first.items() if all(own.get(k) == v for own in others)}
+
         def described(entry: _Entry) -> str:
-            return "; ".join([entry.method, *(f"{k}: {v}" for k, v in entry.specification.items())])
+            own = [f"{k}: {v}" for k, v in entry.specification.items() if k not in shared]
+            return "; ".join([entry.method, *own])
 
         tables = [
             Table("Rank", self.ranks.rename("Rank").to_frame()),
+            Table.of_pairs("Common to all", shared),
             Table.of_pairs("Specification", {name: described(e) for name, e in entries.items()}),
         ]
         if tests:

@@ -119,6 +119,13 @@ def report(table: str, rows: pd.DataFrame, ours: dict) -> tuple[str, list[dict]]
     return f"{table}: ours (published)\n{frame.to_string()}\n", gaps
 
 
+def read_published() -> pd.DataFrame:
+    """Return a row for each table, design and method, with its figures by column."""
+    rows = pd.read_csv(Path(__file__).with_name("published_simulations.csv"), comment="#")
+    cells = [dict(map(float, c.split(":")) for c in own.split()) for own in rows["cells"]]
+    return rows.assign(cells=cells)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--quick", action="store_true")
@@ -126,10 +133,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, help="a folder to write the tables to")
     args = parser.parse_args()
-    published = pd.read_csv(Path(__file__).with_name("published_simulations.csv"), comment="#")
-    published["cells"] = [
-        dict(map(float, c.split(":")) for c in own.split()) for own in published["cells"]
-    ]
+    published = read_published()
     if args.quick:
         published = published[
             published["design"] == published.groupby("table")["design"].transform("first")

@@ -7,7 +7,7 @@ import unicodedata
 from cointrank._display.table import Cell, Table, column_widths, is_numeric, panels
 
 _WIDTH = 72  # characters of \small type in the article class's text block
-_HEIGHT = 42  # lines that one float may hold
+_HEIGHT = 45  # lines that one float may hold
 _SPECIAL = {
     **{char: "\\" + char for char in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -64,7 +64,7 @@ def _tabulars(table: Table, digits: int, stars: bool) -> list[tuple[int, str]]:
                 spec += "r" if is_numeric(table, rows, i) else "l"
             spec += r"@{\hspace{2em}}" * any(row[i].stars for row in rows)
         tall = max((math.ceil(len(r[i].text) / widths[i]) for r in rows for i in panel), default=1)
-        step = max((_HEIGHT - 8) // max(tall, 1), 1)
+        step = max((_HEIGHT - 11) // max(tall, 1), 1)
         for first in range(0, max(len(rows), 1), step):
             part = rows[first : first + step]
             title = escape(table.title + (" (continued)" if out else ""))
@@ -86,7 +86,11 @@ def as_latex(
     if notes:
         text = escape(" ".join(notes))
         box = rf"\parbox{{\linewidth}}{{\footnotesize \textit{{Notes.}} {text}}}"
-        pieces.append((len(text) // 95 + 1, box))
+        height = len(text) // 95 + 1
+        if pieces and pieces[-1][0] + height <= _HEIGHT:  # never a float of notes alone
+            above, last = pieces.pop()
+            height, box = above + height, f"{last}\n{box}"
+        pieces.append((height, box))
     head = rf"\caption{{{escape(caption)}}}" + (f"\n\\label{{{label}}}" if label else "")
     floats, used = [[head + "\n\\medskip"]], 0
     for height, piece in pieces:

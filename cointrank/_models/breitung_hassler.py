@@ -38,6 +38,15 @@ def _factor(x: Array, count: int, *more: Array) -> Array:
     )
 
 
+def _size_doubts(nobs: int, series: int) -> list[str]:
+    if series < 4 or nobs >= 10 * series**2:
+        return []
+    return [
+        f"With {series} series, the chi-squared p-values need about {10 * series**2:,} rows. With "
+        f"{nobs:,} they are too small, and the rank too high. Use Johansen or select_rank."
+    ]
+
+
 class BreitungHasslerResults(CointegrationResults):
     """The results of `BreitungHassler.fit`.
 
@@ -172,5 +181,6 @@ class BreitungHassler(CointegrationModel):
                 "Memory d": f"{d:g}",
                 "P-values": "chi-squared",
             },
+            doubts=_size_doubts(self.nobs, p),
             notes=["The vectors are the variance ratio estimates at this rank."],
         )

@@ -34,18 +34,21 @@ class _Memory(NamedTuple):
     se: float
     periodogram: Array
     frequencies: Array
+    # The paper halves the level. That is needless on frequencies that did not choose the vectors.
+    caution: int
 
     @classmethod
-    def estimate(cls, periodogram: Array, skip: int, diff: int, taper: int) -> _Memory:
+    def estimate(cls, periodogram: Array, skip: int, m: int, diff: int, taper: int) -> _Memory:
         logs = spectral.log_frequencies(skip + 1, len(periodogram), taper)
         used = periodogram[skip:]
         d = diff + spectral.local_whittle(used / used.max(axis=0), logs, -diff - 1, 1.2)
         frequencies = np.arange(skip, len(periodogram)) + 1 + taper / 2
-        return cls(d, spectral.whittle_se(logs, taper), used, frequencies)
+        return cls(d, spectral.whittle_se(logs, taper), used, frequencies, 1 + (skip < m + taper))
 
     def pvalue(self) -> float:
-        """Return the p-value of no cointegration; the paper rejects beyond z(alpha / 2)."""
-        return min(2 * float(ndtr((self.d[-1] - self.d[0]) / (math.sqrt(2) * self.se))), 1.0)
+        """Return the p-value of no cointegration."""
+        score = (self.d[-1] - self.d[0]) / (math.sqrt(2) * self.se)
+        return min(self.caution * float(ndtr(score)), 1.0)
 
     def rank(self, signif: float) -> int:
         """Count the last components that are all significantly below the mean of the rest."""
@@ -53,7 +56,7 @@ class _Memory(NamedTuple):
             return 0
         leading = np.arange(1, len(self.d))
         highest_after = np.maximum.accumulate(self.d[::-1])[::-1][1:]
-        margin = -ndtri(signif / 2) * self.se * np.sqrt(1 + 1 / leading)
+        margin = -ndtri(signif / self.caution) * self.se * np.sqrt(1 + 1 / leading)
         below = highest_after < self.d.cumsum()[:-1] / leading - margin
         return len(leading) - int(below.argmax()) if below.any() else 1
 
@@ -273,7 +276,7 @@ class FractionalSubspace(CointegrationModel):
         values, vectors = graded_svd(root @ sample.whitener if whiten else root)
         values, vectors = values**2, sample.whitener @ vectors if whiten else vectors
         periodogram = np.abs(transform @ vectors) ** 2
-        memory = _Memory.estimate(periodogram[:bandwidth], skip, diff, taper)
+        memory = _Memory.estimate(periodogram[:bandwidth], skip, m, diff, taper)
 
         if threshold is None:
             threshold = math.sqrt(values[0]) * math.sqrt(values[-1])
@@ -283,7 +286,7 @@ class FractionalSubspace(CointegrationModel):
         if diff and not ranks["memory"] and _is_short(memory):
             ranks["memory"] = sample.width
         elif ranks["memory"] and clear and rule == "memory" and rank is None:
-            doubts += _overlap_doubts(periodogram[:clear], m + taper, diff, taper, signif)
+            doubts += _overlap_doubts(periodogram[:clear], m, diff, taper, signif)
         return FractionalSubspaceResults(
             self,
             values,
@@ -337,6 +340,12 @@ def _is_short(memory: _Memory) -> bool:
 
 def _doubts(memory: _Memory, diff: int) -> list[str]:
     leading, margin = memory.d[0], 2.6 * memory.se
+    if margin > 1:
+        return [
+            f"With {len(memory.frequencies)} frequencies, the memory has a standard error of "
+            f"{memory.se:.2f}, so the test can hardly find a relation. Use a longer sample or "
+            "another method."
+        ]
     if leading > diff + 0.5 + margin:
         return [
             f"The leading component's memory, {leading:.2f}, is above the {diff + 0.5} that "
@@ -345,12 +354,11 @@ def _doubts(memory: _Memory, diff: int) -> list[str]:
     return []
 
 
-def _overlap_doubts(
-    periodogram: Array, used: int, diff: int, taper: int, signif: float
-) -> list[str]:
+def _overlap_doubts(periodogram: Array, m: int, diff: int, taper: int, signif: float) -> list[str]:
     """The last vector is chosen to be small at the first frequencies, which mimics low memory."""
+    used = m + taper
     enough = len(periodogram) >= used + 3
-    if enough and _Memory.estimate(periodogram, used, diff, taper).pvalue() < signif:
+    if enough and _Memory.estimate(periodogram, used, m, diff, taper).pvalue() < signif:
         return []
     return [
         f"The evidence of cointegration rests on the first {used} frequencies, which also chose "

@@ -19,7 +19,7 @@ from cointrank._numerics.ecm import DETERMINISTIC, Regression, likelihood_ratios
 from cointrank.nulls._ladder import RankTest, ladder, tail_doubts
 from cointrank.nulls._statistics import LikelihoodRatio
 
-METHODS = {"trace": "Trace", "maxeig": "Maximum eigenvalue"}
+_METHODS = {"trace": "Trace", "maxeig": "Maximum eigenvalue"}
 _CASE_WORDS = {
     "n": "case 1: none",
     "ci": "case 2: restricted constant",
@@ -146,8 +146,8 @@ class JohansenResults(ErrorCorrectionResults):
         return restrictions.on_alpha(self, positions(self._sample.columns, series))
 
     def _tables(self) -> list[Table]:
-        order = sorted(METHODS, key=lambda name: name != self._rule)
-        return [t for m in order for t in self._test_tables(f"{METHODS[m]} test", self._tests[m])]
+        order = sorted(_METHODS, key=lambda name: name != self._rule)
+        return [t for m in order for t in self._test_tables(f"{_METHODS[m]} test", self._tests[m])]
 
 
 class Johansen(CointegrationModel):
@@ -251,7 +251,7 @@ class Johansen(CointegrationModel):
         JohansenResults
         """
         sample, case, rank = self._sample, self.deterministic, self._checked_rank(rank)
-        _checks.choice(method, "method", METHODS)
+        _checks.choice(method, "method", _METHODS)
         signif, correction = _checks.level(signif), _checks.flag(correction, "correction")
         draws = _checks.integer(draws, "draws", 1, _checks.MAX_DRAWS)
         searched = lags.candidates(sample, k_ar_diff, maxlags, self.seasons)
@@ -284,6 +284,11 @@ class Johansen(CointegrationModel):
                 f"The p-values for {case!r} assume that the series {_ASSUMED[case]}, and are too "
                 "small otherwise. Those for 'coli' hold with or without a drift."
             )
+        if lags.is_crowded(regression) and tests[method].rank:
+            notes.append(
+                "The VAR has under ten rows for each short-run coefficient. If the series' "
+                "changes persist, the tests then find too many relations: compare select_rank."
+            )
         extras = {"Seasons": self.seasons, "Exogenous": ", ".join(sample.exog_names)}
         return JohansenResults(
             self,
@@ -301,7 +306,7 @@ class Johansen(CointegrationModel):
                 **{name: value for name, value in extras.items() if value},
                 "Lagged differences": lags.describe(regression.lags, searched),
                 "Rows in the regression": f"{regression.rows:,}",
-                "Deciding test": METHODS[method].lower(),
+                "Deciding test": _METHODS[method].lower(),
                 "P-values": source,
             },
             doubts=doubts,

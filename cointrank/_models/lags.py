@@ -51,6 +51,16 @@ def candidates(sample: Sample, lags: int | None, maxlags: int | None, seasons: i
     return range(max(most, 0) + 1)
 
 
+def is_crowded(regression: Regression) -> bool:
+    """Tell whether eight series or more have under ten rows for each short-run coefficient.
+
+    Johansen's tests then find too many relations if changes persist. With fewer series,
+    they distort less than the other methods miss.
+    """
+    p = regression.series
+    return p > 7 and 10 * regression.lags * p**2 > regression.y.shape[-2]
+
+
 def describe(lags: int, searched: range) -> str:
     """Say for a summary how the lags came about."""
     return str(lags) + f" (chosen from 0 to {searched[-1]})" * (len(searched) > 1)

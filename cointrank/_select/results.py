@@ -8,7 +8,6 @@ import pandas as pd
 
 from cointrank._display.table import Table
 from cointrank._models import lags
-from cointrank._models.johansen import METHODS
 from cointrank._models.model import clear_errors
 from cointrank._models.results import CointegrationResults
 from cointrank._numerics import Array, subspace
@@ -142,8 +141,8 @@ class SelectRankResults(CointegrationResults):
         columns: dict[str, Array] = {}
         starred = {}
         for name, test in self._filtered.tests.items():
-            columns |= {METHODS[name]: test.statistic, f"p ({name})": test.pvalue}
-            starred[METHODS[name]] = f"p ({name})"
-        columns[""] = np.where(np.arange(self._sample.width) == self.rank, "testing stops", "")
+            columns |= {name.title(): test.statistic, f"p ({name})": test.pvalue}
+            starred[name.title()] = f"p ({name})"
+        columns[""] = np.where(np.arange(self._sample.width) == self.rank, "chosen", "")
         frame = pd.DataFrame(columns).rename_axis("Null rank")
         return [*tables, Table("Johansen tests", frame, starred=starred)]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cointrank._feedback import quietly
+from cointrank._models import lags
 from cointrank._models.eigen import EigenCointegration
 from cointrank._models.fractional import FractionalSubspace
 from cointrank._models.johansen import Johansen
@@ -23,8 +24,6 @@ from cointrank._select.filtered import LEVEL, Filtered, filtered_johansen
 from cointrank._select.results import Diagnosis, Opinion, SelectRankResults
 from cointrank.nulls._ladder import RankTest
 
-_ROWS_PER_COEFFICIENT = 10
-_FEW_SERIES = 7  # up to here, a crowded VAR distorts less than the other methods miss
 _SECONDED_LEVEL = 0.05
 
 
@@ -80,7 +79,7 @@ def _by_johansen(found: Filtered, credible: list[int]) -> _Verdict:
 def _by_vote(found: Filtered, unit_root: RankTest, fractional: Any) -> _Verdict:
     votes = {
         "eigenanalysis": unit_root.rank,
-        "memory": fractional._memory.rank(2 * LEVEL),
+        "memory": fractional._memory.rank(LEVEL),
         "filtered Johansen": found.test.rank,
     }
     own, ranks = found.regression, sorted(votes.values())
@@ -100,7 +99,7 @@ class RankSelector(CointegrationModel):
     @guarded
     def fit(self) -> SelectRankResults:
         """Choose the rank; see `select_rank`."""
-        sample, (n, p) = self._sample, self.endog.shape
+        sample, p = self._sample, self._sample.width
         with quietly():
             eigen = EigenCointegration(sample).fit(whiten=True)
             opinions = {
@@ -118,10 +117,8 @@ class RankSelector(CointegrationModel):
         hint = sample.step_factor @ fractional._beta if fractional else np.empty((p, 0))
         found = None if i2 or "Johansen" not in said else filtered_johansen(sample, z, hint)
         trends = found.dynamics if found else RANDOM_WALK
-        coefficients = found.regression.lags * p**2 if found and trends.d else 0
-        diagnosis = Diagnosis(
-            i2, p > _FEW_SERIES and coefficients * _ROWS_PER_COEFFICIENT > n, trends
-        )
+        wide = bool(found and trends.d and lags.is_crowded(found.regression))
+        diagnosis = Diagnosis(i2, wide, trends)
         for name, caveat in _caveats(diagnosis).items():
             if name in said:
                 opinions[name] = opinions[name]._replace(caveat=caveat)

@@ -4,7 +4,7 @@ from scipy.linalg import eigh
 from scipy.stats import chi2
 
 import cointrank as cr
-from cointrank.tests.helpers import assert_rate, assert_same, no_doubts, system
+from cointrank.tests.helpers import assert_rate, assert_same, doubt, no_doubts, system, walks
 
 Y = system(200, 3, 1)[0]
 
@@ -36,6 +36,11 @@ def test_the_size_holds_at_a_fractional_null():
 def test_a_trend_is_removed_at_any_memory():
     trending = Y + np.outer(np.arange(200), [1, 2, 3])
     assert_same(*(cr.BreitungHassler(y, trend="ct").fit(d=0.8) for y in (Y, trending)), 1e-6)
+
+
+def test_it_warns_where_its_size_fails():
+    with doubt("need about 4,000 rows"):
+        cr.BreitungHassler(walks(400, 20)).fit()
 
 
 def test_lags_can_be_chosen():

@@ -83,6 +83,8 @@ def test_the_criterion_counts_the_eigenvalues_below_its_threshold():
 
 @no_doubts
 def test_doubts():
+    with doubt("can hardly find a relation"):
+        cr.FractionalSubspace(walks(30, 2)).fit()
     with doubt("Pass diff=2"):
         cr.FractionalSubspace(walks(1000, 2).cumsum(axis=0)).fit(whiten=True)
     fits = [cr.FractionalSubspace(walks(500, 10, seed)).fit(bandwidth=40) for seed in range(40)]

@@ -111,6 +111,11 @@ def test_each_case_has_its_own_null(case, method):
     assert_rate([model.fit(0, method=method).rank > 0 for model in models], 0.05)
 
 
+def test_a_crowded_var_is_noted():
+    y = cr.simulate.zhang_robinson_yao(1, 300, series=12, rank=2, rng=0).data
+    assert "compare select_rank" in " ".join(cr.Johansen(y).fit().notes)
+
+
 def test_any_level_and_the_usual_three():
     res, model = cr.Johansen(DATA).fit(1), cr.Johansen(DATA)
     odd = model.fit(1, signif=0.025).rank_test["critical_value"]

@@ -27,7 +27,8 @@ ON_AXES = ("eigenvalues", "rank_test", "criterion", "memory")
 def drawn(fig):
     """Render a figure, which is when labels are parsed, and return its texts."""
     with warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)
+        warnings.simplefilter("error", UserWarning)  # as for a layout that does not fit
+        warnings.simplefilter("ignore", DeprecationWarning)  # old matplotlib, new pyparsing
         fig.savefig(io.BytesIO(), format="png", dpi=30)
     return [text.get_text() for text in fig.findobj(Text)]
 
