@@ -3,7 +3,7 @@
     python tools/make_null_tables.py CHECKPOINT_DIR [--jobs 2]
 
 Each cell has its own seed and checkpoint, so an interrupted run resumes, and the result
-does not depend on the number of workers. It takes about 80 minutes of processor time.
+does not depend on the number of workers. It takes about two hours of processor time.
 """
 
 import argparse
@@ -174,9 +174,8 @@ def fit(
     spread, spread_error = regress(
         bases, found[:, 1:2], noise / 2**0.5, fold, (8, size, min(third, 5))
     )
-    shape, _ = regress(
-        bases, found[:, 2:], 2 * noise, fold, (6, 4, min(third, 4) if third > 2 else 1)
-    )
+    terms = {8: (6, 4, 4), 2: (8, 7, 1), 1: (6, 4, 1)}[third]
+    shape, _ = regress(bases, found[:, 2:], 2 * noise, fold, terms)
     limits = np.array([top, min(cell.nobs for cell in own)])
     arrays = _surfaces.Surface(limits, mean, spread, shape)._asdict()
     record = {

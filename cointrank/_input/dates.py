@@ -18,6 +18,9 @@ _OTHER = re.compile(
     re.IGNORECASE,
 )
 _COMPACT = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])[0-3]\d$")
+_TIME_NAME = re.compile(
+    r"(^|[ _])date$|^(time|timestamp|year|month|day|period|yyyymm(dd)?|unnamed: 0)$", re.IGNORECASE
+)
 _PARSE = "Convert them with pd.to_datetime(..., format=...)"
 HOLIDAYS = pd.Timedelta(days=10)  # the longest regular closure of a market
 
@@ -29,6 +32,8 @@ def is_dated(index: pd.Index) -> bool:
 
 def label(key: Any) -> str:
     """Return a row's or column's label as text."""
+    if key is pd.NaT:
+        return "a row with no date"
     if isinstance(key, pd.Timestamp) and key.time() == datetime.time():
         return str(key.date())
     return " ".join(map(label, key)) if isinstance(key, tuple) else str(key)
@@ -144,6 +149,14 @@ def with_dates(frame: pd.DataFrame) -> pd.DataFrame:
     if indexed and not is_dated(frame.index):
         return frame.set_axis(_as_dates(frame.index, "the index"))
     return frame
+
+
+def counts_time(name: str, values: np.ndarray) -> bool:
+    """Tell whether a column of numbers holds dates, such as 20080102, rather than a series."""
+    if not _TIME_NAME.search(name):
+        return False
+    steps = np.diff(values[np.isfinite(values)])
+    return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
 
 
 def time_order(index: pd.Index) -> np.ndarray | None:

@@ -38,6 +38,8 @@ def as_table(data: Any, name: str) -> pd.DataFrame | Array:
         )
     _checks.size(len(data), data.shape[1] if data.ndim == 2 else 1)
     if isinstance(data, pd.DataFrame):
+        if data.shape[1] == 1:
+            _require_split(data)
         return data
     if data.dtype.names:
         return pd.DataFrame(data)
@@ -54,9 +56,18 @@ def default_names(count: int) -> list[str]:
     return [f"y{i + 1}" for i in range(count)]
 
 
-def _cure(text: str, column: str, all_text: bool) -> str:
-    if ";" in column or "\t" in column:
-        return f"Give read_csv sep={';' if ';' in column else chr(9)!r}."
+def _require_split(frame: pd.DataFrame) -> None:
+    """Refuse a file that read_csv took for one column, or split at its decimal commas."""
+    name = label(frame.columns[0])
+    numeric = frame.dtypes.iloc[0].kind in "fiu" and frame.index.dtype.kind != "O"
+    if not numeric and (separator := re.search("[;\t]", name)):
+        raise ValueError(
+            f"The only column is named {name!r}, so the file was not split. Give read_csv "
+            f"sep={separator[0]!r}, and decimal=',' if commas mark decimals."
+        )
+
+
+def _cure(text: str, all_text: bool) -> str:
     if re.fullmatch(r"[-+]?\d{1,3}(\.\d{3})+,\d+", text):
         return "Give read_csv decimal=',' and thousands='.'."
     if re.fullmatch(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?", text):
@@ -81,7 +92,7 @@ def _from_text(column: pd.Series) -> Array:
         text, name = cells[wrong][0], label(column.name)
         raise ValueError(
             f"Column {name!r} holds the text {text!r} at "
-            f"{label(column.index[present][wrong][0])}. {_cure(text, name, wrong.all())}"
+            f"{label(column.index[present][wrong][0])}. {_cure(text, wrong.all())}"
         ) from None
     return out
 

@@ -153,6 +153,8 @@ REFUSED = {
     "thousands='\\.'": changed(3, 1, "1.500,25", object),
     "Strip the symbols": changed(3, 1, "4.5%", object),
     "sep=';'": pd.read_csv(io.StringIO(WHOLE.to_csv(sep=";", index=False))),
+    "sep=';', and decimal": pd.read_csv(io.StringIO((WHOLE + 0.5).to_csv(sep=";", decimal=","))),
+    "'Date' looks like dates": WHOLE.assign(Date=DAYS.strftime("%Y%m%d").astype(int)),
     "'country' holds the text.*Drop the column": WHOLE.assign(country="NL"),
     "'d' has no values": WHOLE.assign(d=np.nan),
     "'d' is constant": WHOLE.assign(d=0.1),
