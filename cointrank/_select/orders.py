@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from cointrank._feedback import quietly
+from cointrank._models.variance_ratio import VarianceRatioRank
 from cointrank._numerics import Array, dynamics
 from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
 from cointrank._numerics.filters import detrend
@@ -13,6 +15,7 @@ from cointrank.nulls._ladder import ladder
 from cointrank.nulls._statistics import LastComponent
 
 ORDERS = ("I(2)", "I(1)", "fractional", "I(0)")
+_PERSISTENT = 0.8  # the least autocorrelation of changes that may have a unit root
 
 
 def _by_persistence(x: Array) -> Array:
@@ -21,18 +24,25 @@ def _by_persistence(x: Array) -> Array:
     return whitener @ eigenanalysis(combine(detrend(x, "c"), whitener), 5)[1]
 
 
-def _stationary_count(components: Array) -> int:
-    n, p = components.shape
-    statistic = phillips_perron(components, "c")[::-1]
-    return ladder(LastComponent("c", True, 5), n, p).test(statistic, LEVEL).rank
-
-
 def looks_i2(z: Array) -> bool:
     """Tell whether the most persistent combination of the changes has a unit root itself."""
     steps = np.diff(z, axis=0)
     leading = detrend(combine(steps, _by_persistence(steps)[:, :1]), "c")
     # In a short sample no test rejects, so the changes must also be persistent in fact.
-    return bool(mean_autocorrelation(leading, 1)[0] > 0.8) and not _stationary_count(leading)
+    if mean_autocorrelation(leading, 1)[0] <= _PERSISTENT:
+        return False
+    null = ladder(LastComponent("c", True, 5), len(leading), 1)
+    return not null.test(phillips_perron(leading, "c"), LEVEL).rank
+
+
+def _integrated_once(trends: Array) -> Array:
+    """Return the combinations of I(1) and I(2) trends whose changes are stationary."""
+    steps = np.diff(trends, axis=0)
+    with quietly():
+        test = VarianceRatioRank(steps).fit()
+    vectors = test._raw_vectors  # the most persistent first
+    persistent = (mean_autocorrelation(detrend(combine(steps, vectors), "c"), 1) > _PERSISTENT).sum()
+    return orthonormal(vectors[:, max(min(len(vectors) - test.rank, persistent), 1) :])
 
 
 def directions(z: Array, beta: Array, i2: bool, fractional: bool) -> dict[str, Array]:
@@ -40,10 +50,7 @@ def directions(z: Array, beta: Array, i2: bool, fractional: bool) -> dict[str, A
     out = {name: np.empty((z.shape[1], 0)) for name in ORDERS}
     trends = complement(beta)
     if i2 and trends.size:
-        steps = np.diff(combine(z, trends), axis=0)
-        vectors = _by_persistence(steps)
-        count = max(len(vectors) - _stationary_count(combine(steps, vectors)), 1)
-        once = orthonormal(vectors[:, count:])
+        once = _integrated_once(combine(z, trends))
         out["I(2)"], trends = trends @ complement(once), trends @ once
     out["fractional" if fractional else "I(1)"] = trends
     if beta.size:

@@ -116,11 +116,11 @@ class SelectRankResults(CointegrationResults):
 
     def _verdict(self) -> str:
         low, high = self.rank_range
-        firmness = (
-            "The sample is too small to be sure." if self._is_small else "The answer is firm."
-        )
+        firmness = "The answer is firm."
         if low < high:
             firmness = f"The evidence is split: ranks {low} to {high} are plausible."
+        if self._is_small:
+            firmness = f"{firmness} " * (low < high) + "The sample is too small to be sure."
         return f"{super()._verdict()} {firmness} {self.reason}"
 
     def _tables(self) -> list[Table]:

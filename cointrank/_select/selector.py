@@ -91,7 +91,7 @@ class RankSelector(CointegrationModel):
 
     def __init__(self, endog: Any, *, missing: str = "raise") -> None:
         super().__init__(endog, missing)
-        self._sample.require_rows(self._sample.width + 6, "select_rank")
+        self._sample.require_rows(max(self._sample.width + 6, 11), "select_rank")
 
     def _whitened(self) -> Array:
         return combine(detrend(self.endog, "c"), self._sample.whitener)
