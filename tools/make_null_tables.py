@@ -150,7 +150,8 @@ def regress(
         if error < best:
             best, coefficients = error, np.linalg.solve(gram + prior, score)
     coefficients[0] += centre
-    return coefficients.reshape(*shape, -1).astype(np.float32), round((best / z.size) ** 0.5, 2)
+    error = round(float(best / z.size) ** 0.5, 2)
+    return coefficients.reshape(*shape, -1).astype(np.float32), error
 
 
 def fit(

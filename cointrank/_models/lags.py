@@ -37,7 +37,8 @@ def candidates(sample: Sample, lags: int | None, maxlags: int | None, seasons: i
     """Return the numbers of lagged differences to choose among.
 
     By default they go up to 8, leave three rows for each regressor, and keep the
-    regression within 1,500 columns.
+    regression within 1,500 columns. Very short samples get fewer still, since a lag chosen
+    by chance there makes the rank tests reject.
     """
     if lags is not None:
         lags = checked(sample, lags, "k_ar_diff", seasons)
@@ -47,7 +48,8 @@ def candidates(sample: Sample, lags: int | None, maxlags: int | None, seasons: i
     if maxlags is not None:
         return range(checked(sample, maxlags, "maxlags", seasons) + 1)
     n, p = sample.values.shape
-    most = min(8, int(n ** (1 / 3)), n // (3 * p) - 1, 1500 // p - 2, feasible(sample, seasons))
+    by_rows = min(8, int(n ** (1 / 3)), (n - 25) // 12)
+    most = min(by_rows, n // (3 * p) - 1, 1500 // p - 2, feasible(sample, seasons))
     return range(max(most, 0) + 1)
 
 
