@@ -40,6 +40,12 @@ def eigen(table: int, design: dict, column: float, rng: np.random.Generator) -> 
             out[f"{rule} D1"] = cr.distance(vectors, draw.beta)
         johansen = cr.Johansen(draw.data, deterministic="ci").fit(1, correction=False)
         out |= {"Johansen": johansen.rank == draw.rank, "Johansen D1": johansen.distance(draw.beta)}
+    else:  # the same rules on W formed in double precision, whose small eigenvalues are noise
+        z = (draw.data - draw.data.mean()).to_numpy()
+        lagged = [z[j:].T @ z[: nobs - j] for j in range(j0 + 1)]
+        values = np.linalg.svd(sum(s @ s.T for s in lagged), compute_uv=False)
+        for rule, power in {"ratio": 1, "ic1": 5 / 4, "ic2": 3 / 2, "ic3": 2 / 3}.items():
+            out[f"{rule} (rounded)"] = (values <= nobs**power * values[-1]).sum() == draw.rank
     return out
 
 
@@ -105,7 +111,7 @@ def report(table: str, rows: pd.DataFrame, ours: dict) -> tuple[str, list[dict]]
     """Return a table of "ours (published)", and how far apart they are, by method."""
     cells, gaps = {}, []
     for design, method, published in rows[["design", "method", "cells"]].itertuples(index=False):
-        for name in (method, f"{method} (log)"):
+        for name in (method, f"{method} (log)", f"{method} (rounded)"):
             if name in ours[table, design].index:
                 own = ours[table, design].loc[name]
                 cells[design, name] = {

@@ -22,7 +22,7 @@ _BANDS = (
     (250, 150, 5),
     (MAX_SERIES, 120, 5),
 )
-_BUDGET = 20_000_000  # random numbers a band: about a second
+_BUDGET = 20_000_000  # about a second a band, in random numbers; a trend's algebra costs 30 rows
 
 
 @lru_cache(maxsize=256)
@@ -32,7 +32,7 @@ def _band(statistic: Statistic, nobs: float, band: int) -> Array:
     wanted = np.arange(low, top + 1)
     trends = wanted if len(wanted) <= points else np.unique(np.geomspace(low, top, points).round())
     rows = statistic.rows(top, nobs)
-    draws = int(np.clip(_BUDGET // (rows * top), fewest, 20_000))
+    draws = int(np.clip(_BUDGET // ((rows + 30 * top) * top), fewest, 20_000))
     rng = np.random.default_rng([2010, band])
     batches = []
     with progress_bar(draws, f"Simulating the null for {low} to {top} trends") as bar:
