@@ -10,6 +10,7 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.doctest",
     "numpydoc",
+    "sphinx-mathjax-offline",
     "matplotlib.sphinxext.plot_directive",
 ]
 exclude_patterns = ["_build"]

@@ -47,8 +47,8 @@ class Table:
         """Return the body by rows, each led by its stub. `digits=None` keeps every digit."""
         frame, columns = self.frame, []
         values = frame.to_numpy(dtype=object).flat
-        shown = np.array([isinstance(x, Real) and abs(float(x)) >= 1e-3 for x in values], bool)
-        shown = shown.reshape(frame.shape)
+        large = [isinstance(x, Real) and abs(float(x)) >= 1e-3 for x in values]
+        shown: Any = np.array(large, bool).reshape(frame.shape)
         for i, name in enumerate(frame.columns):
             fixed = shown.any(axis=1) & shown[:, i].any() & (name not in self.scientific)
             column = [

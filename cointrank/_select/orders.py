@@ -41,7 +41,8 @@ def _integrated_once(trends: Array) -> Array:
     with quietly():
         test = VarianceRatioRank(steps).fit()
     vectors = test._raw_vectors  # the most persistent first
-    persistent = (mean_autocorrelation(detrend(combine(steps, vectors), "c"), 1) > _PERSISTENT).sum()
+    components = detrend(combine(steps, vectors), "c")
+    persistent = (mean_autocorrelation(components, 1) > _PERSISTENT).sum()
     return orthonormal(vectors[:, max(min(len(vectors) - test.rank, persistent), 1) :])
 
 
