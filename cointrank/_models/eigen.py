@@ -9,7 +9,7 @@ import pandas as pd
 
 from cointrank import _checks
 from cointrank._display.table import Table
-from cointrank._models.model import CointegrationModel, guarded
+from cointrank._models.model import CointegrationModel, clear_errors, guarded
 from cointrank._models.results import TREND_WORDS, CointegrationResults
 from cointrank._numerics import Array
 from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
@@ -40,7 +40,8 @@ class _Rules(Mapping[str, int]):
     @cached_property
     def statistic(self) -> Array:
         """The unit-root statistics, from the last component to the first."""
-        return phillips_perron(self.components(), self.null.trend)[::-1]
+        with clear_errors():
+            return phillips_perron(self.components(), self.null.trend)[::-1]
 
     def test(self, rule: str, signif: float | None = None) -> RankTest:
         n, p = self.y.shape

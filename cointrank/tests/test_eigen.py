@@ -101,6 +101,12 @@ def test_refusals(options, error, message):
         cr.EigenCointegration(Y).fit(**options)
 
 
+def test_a_late_unit_root_test_still_gives_a_clear_error():
+    res = cr.EigenCointegration(np.arange(50) // 49).fit(rank=0)
+    with pytest.raises(ValueError, match="no random variation"):
+        res.summary()
+
+
 def test_one_series_has_no_ratio():
     with pytest.raises(ValueError, match="two series or more"):
         cr.EigenCointegration(Y[:, 0]).fit(rule="ratio")
