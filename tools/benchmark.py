@@ -3,7 +3,7 @@
     python tools/benchmark.py [--huge]
 
 Everything runs on one thread, on the same array, and each time is the best of several.
---huge adds 1,000,000 x 50 and 20,000 x 500, which take some minutes.
+--huge adds 1,000,000 x 50 and 20,000 x 500, which take a quarter of an hour.
 """
 
 import os
