@@ -61,6 +61,7 @@ def test_the_surfaces_match_cells_simulated_again(statistic, trends, nobs):
         (lambda y: cr.VarianceRatioRank(y).fit(0.3), 60, 3),  # simulated: no such d1
         (lambda y: cr.VarianceRatioRank(y).fit(), 30, 14),  # simulated: too crowded
         (lambda y: cr.VarianceRatioRank(y, trend="ct").fit(), 6000, 2),  # long
+        (lambda y: cr.VarianceRatioRank(y).fit(0.15), 3000, 2),  # simulated from shorter series
         (lambda y: cr.EigenCointegration(y).fit(2), 80, 3),  # simulated: no such j0
         (lambda y: cr.EigenCointegration(y, trend="ct").fit(), 9000, 2),  # long
         (lambda y: cr.Johansen(y).fit(0), 30, 11),  # simulated: too crowded
