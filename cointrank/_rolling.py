@@ -39,6 +39,7 @@ def _fit(
     estimator: Callable[..., Any], data: pd.DataFrame, options: dict[str, Any]
 ) -> CointegrationResults:
     result = _batch.estimate(estimator, data, **options)
+    result = getattr(result, "_results", result)  # our replacements for statsmodels' functions
     if not isinstance(result, CointegrationResults):
         raise TypeError(
             f"The estimator must return a cointrank result; got {type(result).__name__}."

@@ -14,7 +14,7 @@ _QUARTER_FIRST = re.compile(r"^(Q[1-4])[-/ ]?(\d{4})$", re.IGNORECASE)
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _OTHER = re.compile(
     rf"\d{{4}}([-/]\d{{1,2}}($|[-/])|\.\d{{1,2}}\.)|\d{{1,2}}[-/]\d{{4}}$"
-    rf"|(\d{{1,4}}[-/ .]*)?({_MONTHS})[a-z]*[-/ .,]*\d",
+    rf"|(\d{{1,4}}[-/ .]*)?({_MONTHS})[a-z]*[-/ .,]*\d|\d{{4}}[-/ ]?({_MONTHS})[a-z]*$",
     re.IGNORECASE,
 )
 _COMPACT = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])[0-3]\d$")
@@ -128,6 +128,20 @@ def _as_dates(values: pd.Index | pd.Series, where: str) -> pd.Index:
     return pd.Index(dates.reindex(given.index), name=values.name)
 
 
+def _require_rising_years(index: pd.Index) -> None:
+    """Refuse labels such as 2014:4 or 2014-W48, which are not read, if they are out of order."""
+    some = index[:: max(len(index) // 1000, 1)]
+    found = [
+        re.match(r"(1[6-9]|2[01])\d\d(?=\D)", key) if isinstance(key, str) else None for key in some
+    ]
+    years = [year[0] for year in found if year]
+    if len(years) == len(some) and years != sorted(years):
+        raise ValueError(
+            f"The index seems to hold dates, such as {index[0]!r}, that are out of order. "
+            f"{_PARSE}, or put the rows in time order."
+        )
+
+
 def with_dates(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the frame indexed by its dates, if its index or one of its columns has them."""
     found = [
@@ -148,6 +162,8 @@ def with_dates(frame: pd.DataFrame) -> pd.DataFrame:
         return rest.set_axis(_as_dates(column, f"column {label(column.name)!r}"))
     if indexed and not is_dated(frame.index):
         return frame.set_axis(_as_dates(frame.index, "the index"))
+    if not indexed and frame.index.dtype.kind in "OU":
+        _require_rising_years(frame.index)
     return frame
 
 
@@ -207,6 +223,8 @@ def following(index: pd.Index, steps: int) -> pd.Index:
         freq = frequency(index)
         if freq is None and usual == pd.Timedelta(days=1):
             freq = "B" if index.day_of_week.max() < 5 else "D"
+        if freq is None and index.day.nunique() == 1 and usual >= pd.Timedelta(days=28):
+            freq = pd.DateOffset(months=round(usual.days / 30.44))
         freq = freq or frequency(index[-4:]) or usual
         try:
             return pd.date_range(index[-1], periods=steps + 1, freq=freq, name=index.name)[1:]

@@ -37,7 +37,7 @@ class Sample:
         _checks.choice(missing, "missing", ("raise", "drop"))
         self.notes: list[str] = []
         self.doubts: list[str] = []
-        self.dropped = 0
+        self.dropped, self.unbroken = 0, True
         table = given = as_table(endog, "endog")
         self.named = isinstance(table, pd.DataFrame)
         if isinstance(table, pd.DataFrame):
@@ -167,6 +167,7 @@ class Sample:
         self.require_rows(2, "any estimate")
         self.notes.append(f"Rows dropped for missing values: {self.dropped:,}.")
         runs = np.diff(kept) - 1
+        self.unbroken = not runs.any()
         if runs.max() > (10 if dates.is_dated(self.index) else 5):
             self._doubt_gap(int(runs.argmax()))
         return values[kept]
@@ -178,6 +179,7 @@ class Sample:
         return f"Column {self._name(column)!r} {what} at {place}"
 
     def _doubt_gap(self, row: int) -> None:
+        self.unbroken = False
         self.doubts[:] = [
             f"The sample has a gap between {label(self.index[row])} and "
             f"{label(self.index[row + 1])}, and the rows on either side are treated as "

@@ -279,6 +279,11 @@ class Johansen(CointegrationModel):
                 "exog can change the null distribution, so only the bootstrap's p-values hold. "
                 "Pass bootstrap='wild'."
             )
+        if self.seasons > 1 and not sample.unbroken:
+            doubts.append(
+                "The seasonal dummies count rows, so they fall out of phase after a missing date. "
+                "Fill it, or pass centred calendar dummies as exog in place of seasons."
+            )
         if self._null_case in _ASSUMED and bootstrap is None:
             notes.append(
                 f"The p-values for {case!r} assume that the series {_ASSUMED[case]}, and are too "

@@ -120,6 +120,13 @@ class CointegrationModel(Model):
         model.formula = formula
         return model
 
+    def predict(self, *args: Any, **kwargs: Any) -> Any:
+        """Raise NotImplementedError: these models estimate long-run relations."""
+        raise NotImplementedError(
+            "To forecast, use PenalizedECM(...).fit().forecast(steps), or any result's "
+            "to_vecm().fit().predict(steps)."
+        )
+
     def _checked_rank(self, rank: int | None) -> int | None:
         return None if rank is None else _checks.integer(rank, "rank", 0, self._sample.width)
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cointrank._feedback import quietly
+from cointrank._input.dates import label
+from cointrank._input.sample import Sample
 from cointrank._models import lags
 from cointrank._models.eigen import EigenCointegration
 from cointrank._models.fractional import FractionalSubspace
@@ -56,6 +58,18 @@ def _caveats(diagnosis: Diagnosis) -> dict[str, str]:
     if i2:
         out["FractionalSubspace"] = "assumes trends of one memory"
     return out
+
+
+def _outlier_doubts(sample: Sample) -> list[str]:
+    """Name a series most of whose movement is one jump, which can pass for a relation."""
+    for name, values in zip(sample.names, sample.values.T, strict=True):
+        steps = np.diff(values)
+        squares = np.square(steps - np.median(steps))
+        second, first = np.partition(squares, -2)[-2:]
+        if first + second > squares.sum() / 2 and first > 400 * np.median(squares):
+            row = int((squares >= first / 2).argmax()) + 1
+            return [words.outlier(name, label(sample.index[row]))]
+    return []
 
 
 def _by_test(
@@ -136,6 +150,9 @@ class RankSelector(CointegrationModel):
         # A method that holds its size is evidence when it finds more; only Johansen's has
         # the power to be evidence when it finds less.
         dissent = [r for name, r in credible.items() if r > verdict.rank or name == "Johansen"]
+        dissent.append(min(max(said.values()), verdict.rank))  # or all of them find less
+        doubts = _outlier_doubts(sample) if verdict.rank else []
+        dissent += [verdict.rank - 1] * bool(doubts)
         values, vectors = eigen._eigenvalues, eigen._raw_vectors
         if found := verdict.filtered:
             values, vectors = -np.expm1(-found.roots), sample.whitener @ found.vectors
@@ -153,6 +170,7 @@ class RankSelector(CointegrationModel):
             rule=verdict.method,
             imposed=None,
             settings={"Decided by": verdict.method, **_settings(found)},
+            doubts=doubts,
         )
 
 

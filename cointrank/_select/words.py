@@ -22,6 +22,14 @@ def no_regression(why: str) -> str:
     )
 
 
+def outlier(name: str, date: str) -> str:
+    """Warn of one jump that dominates a series."""
+    return (
+        f"One jump, at {date}, makes up most of the movement in {name!r}. An outlier or a break "
+        "can pass for a relation: check that value, or try the sample without it."
+    )
+
+
 def vote(series: int, lags: int, nobs: int, votes: dict[str, int]) -> str:
     """Explain a verdict for a system too wide for its VAR."""
     told = ", ".join(f"{name} {rank}" for name, rank in votes.items())

@@ -111,6 +111,14 @@ def test_each_case_has_its_own_null(case, method):
     assert_rate([model.fit(0, method=method).rank > 0 for model in models], 0.05)
 
 
+@no_doubts
+def test_seasons_after_a_missing_row_are_doubted():
+    y = DATA.to_numpy(copy=True)
+    y[100] = np.nan
+    with doubt("out of phase"):
+        cr.Johansen(y, seasons=12, missing="drop").fit()
+
+
 def test_a_crowded_var_is_noted():
     y = cr.simulate.zhang_robinson_yao(1, 300, series=12, rank=2, rng=0).data
     assert "compare select_rank" in " ".join(cr.Johansen(y).fit().notes)

@@ -89,6 +89,10 @@ def test_rank_and_lags_are_found_together():
         ),
         (pd.bdate_range(end="2021-01-08", periods=201).delete(50), ["2021-01-11", "2021-01-12"]),
         (pd.date_range(end="2021-01-08", periods=201).delete(50), ["2021-01-09", "2021-01-10"]),
+        (
+            pd.date_range(end="2021-01", periods=200, freq="MS") + pd.Timedelta(days=14),
+            ["2021-02-15", "2021-03-15"],
+        ),
         (range(1610, 2010, 2), ["2010", "2012"]),
         ([f"t{i}" for i in range(200)], ["200", "201"]),
     ],

@@ -148,6 +148,11 @@ def test_to_vecm_fits_without_a_warning(fit, index):
     assert res.distance(fitted) < 0.1
 
 
+def test_predict_points_to_the_forecasts():
+    with pytest.raises(NotImplementedError, match="forecast"):
+        cr.Johansen(DATA).fit().predict()
+
+
 def test_one_series_has_no_vecm():
     with pytest.raises(ValueError, match="at least two series"):
         cr.Johansen(walks(100, 1)).fit().to_vecm()

@@ -51,6 +51,11 @@ def test_windows_without_relations():
     assert res.beta.shape == (3, 0)
 
 
+def test_the_drop_in_rolls_too():
+    res = cr.rolling(cr.select_coint_rank, DATA, 400, step=100, det_order=-1, k_ar_diff=1)
+    assert res.rank.iloc[-1] == cr.select_coint_rank(DATA[100:], -1, 1).rank
+
+
 def test_workers_change_nothing():
     one, two = (cr.rolling(cr.Johansen, DATA, 300, step=20, n_jobs=n) for n in (1, 2))
     pd.testing.assert_frame_equal(one.frame, two.frame)

@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import cointrank as cr
-from cointrank.tests.helpers import frame, no_doubts, system, walks
+from cointrank.tests.helpers import doubt, frame, no_doubts, system, walks
 
 pytestmark = no_doubts
 zry, ch = cr.simulate.zhang_robinson_yao, cr.simulate.chen_hurvich
@@ -89,6 +89,20 @@ def test_fractional_relations_are_told_from_stationary_ones():
         cr.select_rank(ch([1, 0.5, 0], 3000, rng=seed).data).orders.tolist() for seed in range(20)
     ]
     assert orders.count([0, 1, 1, 1]) >= 16
+
+
+def test_an_outlier_is_named_and_the_answer_is_not_firm():
+    y = walks(300, 3)
+    y[150, 1] += 100
+    with doubt("One jump, at 150, makes up most of the movement in 'y2'"):
+        assert cr.select_rank(y).rank_range[0] == 0
+
+
+def test_a_rank_that_no_method_shares_is_not_firm():
+    fits = [cr.select_rank(ch([0.45, 0.45, 0.1], 1000, rng=seed).data) for seed in range(40)]
+    fits += [cr.select_rank(ch([1.4, 0.9], 200, rng=seed).data) for seed in range(40)]
+    alone = [res for res in fits if res.ranks.iloc[1:].max() < res.rank]
+    assert alone and all(res.rank_range[0] < res.rank for res in alone)
 
 
 def test_too_few_rows_for_a_regression():
