@@ -9,6 +9,7 @@ import pandas as pd
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
 from cointrank._distance import distance
+from cointrank._dropin import unwrapped
 from cointrank._input.dates import label
 from cointrank._models.results import CointegrationResults
 from cointrank._numerics import Array
@@ -57,7 +58,7 @@ def _read(result: Any) -> _Entry:
         return _Entry(
             "VECM (statsmodels)", result.coint_rank, spec, None, result, ("The rank is imposed.",)
         )
-    result = getattr(result, "_results", result)  # our replacements for statsmodels' functions
+    result = unwrapped(result)
     if not isinstance(result, CointegrationResults):
         raise TypeError(
             "compare takes fitted cointrank results, and statsmodels' JohansenTestResult, "

@@ -98,6 +98,5 @@ def distance(a: Any, b: Any, metric: str = "D1") -> float:
             f"{metric} needs spaces of equal dimension, and these have {r} and {s}. "
             "Use metric='D1'."
         )
-    first, second = (v / np.abs(v).max(axis=0, initial=0.0) for v in (first, second))  # no overflow
     total = min(squared_sines(first, second), max(r, s))
     return math.sqrt(total if metric == "sin_theta" else total / max(r, s, 1))

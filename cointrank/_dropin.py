@@ -130,6 +130,11 @@ class CointRankResults:
         return self.summary().as_text()
 
 
+def unwrapped(result: Any) -> Any:
+    """Return the full result behind one of these replacements, and any other as it is."""
+    return getattr(result, "_results", result)
+
+
 def coint_johansen(
     endog: Any, det_order: int, k_ar_diff: int, *, correction: bool = True
 ) -> JohansenTestResult:

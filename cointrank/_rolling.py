@@ -14,6 +14,7 @@ from cointrank._display import plots
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
 from cointrank._distance import distance
+from cointrank._dropin import unwrapped
 from cointrank._feedback import warn
 from cointrank._input.dates import label
 from cointrank._input.sample import Sample
@@ -38,8 +39,7 @@ class _Window(NamedTuple):
 def _fit(
     estimator: Callable[..., Any], data: pd.DataFrame, options: dict[str, Any]
 ) -> CointegrationResults:
-    result = _batch.estimate(estimator, data, **options)
-    result = getattr(result, "_results", result)  # our replacements for statsmodels' functions
+    result = unwrapped(_batch.estimate(estimator, data, **options))
     if not isinstance(result, CointegrationResults):
         raise TypeError(
             f"The estimator must return a cointrank result; got {type(result).__name__}."

@@ -59,7 +59,7 @@ def nielsen(table: int, design: dict, column: float, rng: np.random.Generator) -
     ratio, score = cr.VarianceRatioRank(y, trend="n"), cr.BreitungHassler(y, trend="n")
     johansen = cr.Johansen(y, deterministic="n")
     for d1 in (0.1, 1):
-        statistic = len(y) ** (2 * d1) * ratio.fit(d1).eigenvalues.sum()
+        statistic = ratio.fit(d1).rank_test["statistic"][0]
         out[f"VR {d1}"] = statistic / cr.nulls.variance_ratio(2, d1=d1, trend="n").isf(0.05)
     for lags in (0, 1, 4):
         for name, res in (("BH", score.fit(lags)), ("JT", johansen.fit(lags, correction=False))):

@@ -17,7 +17,8 @@ _OTHER = re.compile(
     rf"|(\d{{1,4}}[-/ .]*)?({_MONTHS})[a-z]*[-/ .,]*\d|\d{{4}}[-/ ]?({_MONTHS})[a-z]*$",
     re.IGNORECASE,
 )
-_COMPACT = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])[0-3]\d$")
+_YEAR = r"(1[6-9]|2[01])\d\d"
+_COMPACT = re.compile(rf"{_YEAR}(0[1-9]|1[0-2])[0-3]\d$")
 _TIME_NAME = re.compile(
     r"(^|[ _])date$|^(time|timestamp|year|month|day|period|yyyymm(dd)?|unnamed: 0)$", re.IGNORECASE
 )
@@ -131,10 +132,7 @@ def _as_dates(values: pd.Index | pd.Series, where: str) -> pd.Index:
 def _require_rising_years(index: pd.Index) -> None:
     """Refuse labels such as 2014:4 or 2014-W48, which are not read, if they are out of order."""
     some = index[:: max(len(index) // 1000, 1)]
-    found = [
-        re.match(r"(1[6-9]|2[01])\d\d(?=\D)", key) if isinstance(key, str) else None for key in some
-    ]
-    years = [year[0] for year in found if year]
+    years = [key[:4] for key in some if isinstance(key, str) and re.match(rf"{_YEAR}\D", key)]
     if len(years) == len(some) and years != sorted(years):
         raise ValueError(
             f"The index seems to hold dates, such as {index[0]!r}, that are out of order. "

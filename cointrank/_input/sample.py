@@ -51,7 +51,8 @@ class Sample:
         if exog is not None:
             values = np.hstack([values, self._read_exog(exog, given)])
         if self.named:
-            self._require_distinct_series(values)
+            self._refuse_numeric_dates(values)
+            self._require_distinct_names()
             values = self._in_time_order(values)
         low, high = values.min(axis=0), values.max(axis=0)
         if not (np.isfinite(low) & np.isfinite(high)).all():
@@ -119,13 +120,15 @@ class Sample:
         self.exog_names = names
         return float_copy(table, allow_bool=True)
 
-    def _require_distinct_series(self, values: Array) -> None:
+    def _refuse_numeric_dates(self, values: Array) -> None:
         for name, column in zip(self.names, values.T, strict=False):
             if dates.counts_time(name, column):
                 raise ValueError(
                     f"Column {name!r} looks like dates held as numbers. Convert it with "
                     "pd.to_datetime, or make it the index; if it is a series, rename it."
                 )
+
+    def _require_distinct_names(self) -> None:
         if len(set(self.names)) < self.width:
             twice = next(name for name in self.names if self.names.count(name) > 1)
             raise ValueError(

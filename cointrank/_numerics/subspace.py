@@ -69,6 +69,7 @@ def squared_sines(a: Array, b: Array) -> float:
     Each dimension that one space has over the other counts as a right angle. Residuals of
     a projection stay accurate for tiny angles, where 1 - cos^2 would cancel.
     """
+    a, b = (v / np.abs(v).max(axis=0, initial=0.0) for v in (a, b))  # or the QR may overflow
     small, large = sorted(map(orthonormal, (a, b)), key=lambda basis: basis.shape[1])
     residual = small - large @ (large.T @ small)
     return float(np.square(residual).sum()) + (large.shape[1] - small.shape[1])

@@ -116,11 +116,12 @@ class SelectRankResults(CointegrationResults):
 
     def _verdict(self) -> str:
         low, high = self.rank_range
-        firmness = "The answer is firm."
+        reservations = []
         if low < high:
-            firmness = f"The evidence is split: ranks {low} to {high} are plausible."
+            reservations.append(f"The evidence is split: ranks {low} to {high} are plausible.")
         if self._is_small:
-            firmness = f"{firmness} " * (low < high) + "The sample is too small to be sure."
+            reservations.append("The sample is too small to be sure.")
+        firmness = " ".join(reservations) or "The answer is firm."
         return f"{super()._verdict()} {firmness} {self.reason}"
 
     def _tables(self) -> list[Table]:
