@@ -1,4 +1,4 @@
-"""Limit laws that have a small table of their own, made by ``tools/make_limit_tables.py``."""
+"""Limit laws that have a small table of their own, made by ``tools/nulls/limits.py``."""
 
 from functools import cache
 from importlib.resources import files

@@ -1,4 +1,4 @@
-"""Response surfaces: Chebyshev series for a profile, made by ``tools/make_null_tables.py``."""
+"""Response surfaces: Chebyshev series for a profile, made by ``tools/nulls/surfaces.py``."""
 
 import math
 from functools import cache

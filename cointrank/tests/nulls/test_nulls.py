@@ -91,7 +91,7 @@ def test_the_tables_are_small_and_say_how_they_were_made(name):
     with table.open("rb") as file, np.load(file) as stored:
         provenance = json.loads(str(stored["provenance"]))
         assert set(provenance[name]) == {key.split("/")[0] for key in stored if "/" in key}
-    assert provenance["script"] == "tools/make_null_tables.py"
+    assert provenance["script"] == "tools/nulls/surfaces.py"
     assert provenance["seed"] and all(own["draws"] for own in provenance[name].values())
 
 

@@ -1,6 +1,6 @@
 """Measure how often `inference` warns that data look I(2) or fractional.
 
-python tools/measure_order_doubts.py > docs/tables/order_doubts.txt
+python -m tools.measure.order_doubts > docs/tables/order_doubts.txt
 """
 
 import warnings

@@ -1,6 +1,6 @@
 """How often `unit_roots` finds the true order of integration.
 
-    python tools/measure_orders.py [--reps 300] [--seed 7]
+    python -m tools.measure.orders [--reps 300] [--seed 7]
 
 Each series' stationary part is an ARMA(1, 1), with its coefficients drawn at random.
 """

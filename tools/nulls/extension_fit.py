@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from extension_cells import Draws
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import digamma, polygamma
 
@@ -21,6 +20,7 @@ from cointrank.nulls._statistics import (
     Statistic,
     VarianceRatio,
 )
+from tools.nulls.extension_cells import Draws
 
 FOLDS = 5
 TERMS = {"mean": 600, "spread": 250, "shape": 120}

@@ -1,6 +1,6 @@
 """How often each method finds the true rank, on clean and on messy data.
 
-    python tools/hit_rates.py [--draws 400] [--seed 100]
+    python -m tools.measure.hit_rates [--draws 400] [--seed 100]
 
 Every draw has a design of its own, from one of six clean families or from ``messy.py``. A method
 sees the data alone, and an exception is a miss.
@@ -12,7 +12,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-import messy
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
@@ -22,6 +21,7 @@ from statsmodels.tsa.vector_ar import vecm
 
 import cointrank as cr
 from cointrank.simulate import Draw, chen_hurvich, zhang_robinson_yao
+from tools.measure import messy
 
 FAMILIES = ("none", "textbook", "wide", "I(2)", "fractional", "nuisance")
 

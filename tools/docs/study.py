@@ -1,6 +1,6 @@
 """Make the picture and the comparison in docs/start.rst. It needs pdflatex, pdftoppm and gretlcli.
 
-python tools/make_study.py
+python -m tools.docs.study
 """
 
 import doctest
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from PIL import Image, ImageOps  # comes with matplotlib
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 DOCUMENT = r"""\documentclass{article}
 \usepackage{booktabs}
 \pagestyle{empty}

@@ -1,7 +1,7 @@
 """Simulate the limit laws that ``cointrank/nulls/_limits.py`` reads.
 
-    python tools/make_limit_tables.py airy        # about a minute
-python tools/make_limit_tables.py fcvar       # about two minutes
+    python -m tools.nulls.limits airy        # about a minute
+python -m tools.nulls.limits fcvar       # about two minutes
 
 The seeds are fixed, so a run gives the same table again.
 """

@@ -1,6 +1,6 @@
 """How often `FCVAR` finds the true rank of fractional systems, and how often a higher one.
 
-python tools/measure_fcvar.py > docs/tables/fcvar.txt
+python -m tools.measure.fcvar > docs/tables/fcvar.txt
 """
 
 import warnings

@@ -31,7 +31,7 @@ from cointrank.nulls._statistics import (
 )
 
 SEED = 20261223
-HELD_OUT = (253, 457)  # widths that tools/measure_size.py tries, and no cell has
+HELD_OUT = (253, 457)  # widths that tools/measure/size.py tries, and no cell has
 
 
 class Draws(NamedTuple):

@@ -1,6 +1,6 @@
 """Time the methods beside statsmodels and gretl, on one thread and on the same arrays.
 
-    python tools/benchmark.py [part ...]
+    python -m tools.measure.benchmark [part ...]
 
 Each time is the best of several. All the parts but "huge" run by default, in about two
 minutes. gretl's rows need gretlcli on the path.

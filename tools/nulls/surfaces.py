@@ -1,6 +1,6 @@
 """Remake ``surfaces.npz`` and ``extensions.npz`` in ``cointrank/nulls``.
 
-    python tools/make_null_tables.py CHECKPOINT_DIR [--only extensions] [--jobs 2]
+    python -m tools.nulls.surfaces CHECKPOINT_DIR [--only extensions] [--jobs 2]
 
 Each cell has its own seed and checkpoint, so an interrupted run resumes, and the result
 does not depend on the number of workers. The surfaces take about two hours of processor
@@ -15,8 +15,6 @@ from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-import extension_cells
-import extension_fit
 import numpy as np
 import scipy
 from joblib import Parallel, delayed
@@ -30,9 +28,10 @@ from cointrank.nulls._statistics import (
     VarianceRatio,
     sample,
 )
+from tools.nulls import extension_cells, extension_fit
 
 SEED = 20261221
-TARGET = Path(__file__).parents[1] / "cointrank" / "nulls"
+TARGET = Path(__file__).parents[2] / "cointrank" / "nulls"
 TRENDS = np.array([1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 24, 29, 35, 42, 50, 60, 72, 85, 100])
 MEMORY = [0.55, 0.6, 0.66, 0.74, 0.85, 1.0, 1.15, 1.35, 1.55, 1.8, 2.0]
 
@@ -196,7 +195,7 @@ def fit(
 def write(name: str, seed: int, fitted: dict[str, tuple]) -> None:
     """Store each table's arrays, with the record of how they were made."""
     provenance = {
-        "script": "tools/make_null_tables.py",
+        "script": "tools/nulls/surfaces.py",
         "seed": seed,
         "numpy": np.__version__,
         "scipy": scipy.__version__,

@@ -1,6 +1,6 @@
 """How often each default test, at 5%, finds cointegration among independent random walks.
 
-    python tools/measure_size.py [--scale 1.0] [--cache DIR]
+    python -m tools.measure.size [--scale 1.0] [--cache DIR]
 
 Further tables are for wide samples, for the score test's options, and for small-sample
 corrections of Johansen's trace test.

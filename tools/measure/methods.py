@@ -1,6 +1,6 @@
 """Measure what the pages of the four papers' methods claim.
 
-    python tools/measure_methods.py [TABLE ...] [--reps N] [--out docs/tables]
+    python -m tools.measure.methods [TABLE ...] [--reps N] [--out docs/tables]
 
 All the tables take about ten minutes of one core.
 """

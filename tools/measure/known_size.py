@@ -1,6 +1,6 @@
 """Measure the size of Johansen's tests with breaks, outliers and weakly exogenous series.
 
-python tools/measure_known_size.py > docs/tables/known_size.txt
+python -m tools.measure.known_size > docs/tables/known_size.txt
 """
 
 import warnings

@@ -1,6 +1,6 @@
 """Measure the coverage of `distance_bound`, and of the 95% intervals for beta.
 
-python tools/measure_coverage.py > docs/tables/coverage.txt
+python -m tools.measure.coverage > docs/tables/coverage.txt
 
 The bound is an order statistic, so its coverage hardly depends on its draws: 19 keep this quick.
 Give the names of some rows to measure only those.

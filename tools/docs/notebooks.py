@@ -1,6 +1,6 @@
 """Run the notebooks in examples/, and save them with their output.
 
-python tools/run_notebooks.py
+python -m tools.docs.notebooks
 
 Read the output afterwards: the text around it describes the results.
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """How often `bykhovskaya_gorin`, at 5%, finds a relation among independent random walks.
 
-python tools/measure_wide.py > docs/tables/wide_size.txt
+python -m tools.measure.wide > docs/tables/wide_size.txt
 """
 
 import numpy as np

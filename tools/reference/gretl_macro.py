@@ -1,6 +1,6 @@
 """Record gretl's estimates, for the tests of `inference`. It needs gretlcli.
 
-python tools/make_gretl_reference.py > cointrank/tests/reference/gretl_macro.csv
+python -m tools.reference.gretl_macro > cointrank/tests/reference/gretl_macro.csv
 """
 
 import re
@@ -84,7 +84,7 @@ def main() -> None:
     print(
         f"# {text.splitlines()[0]}: vecm, restrict --full and modtest, on statsmodels' macrodata."
     )
-    print("# Made by tools/make_gretl_reference.py. Matrices are written column by column.")
+    print("# Made by tools/reference/gretl_macro.py. Matrices are written column by column.")
     print(pd.DataFrame(records).to_csv(index=False), end="")
 
 
