@@ -18,7 +18,7 @@ from cointrank._adjust.events import Event
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Regression
 from cointrank._numerics.linalg import combine, factor, step_factor, triangular_inverse
-from cointrank.nulls._ladder import ladder
+from cointrank.nulls._by_trends import nulls_by_trends
 from cointrank.nulls._statistics import LikelihoodRatio
 
 _RELATION_LEVEL = 0.002  # a false relation would make wandering look like a break
@@ -172,7 +172,9 @@ def fitted(model: Regression, r: Array, exog: Array, least: int = 0) -> Backgrou
     rows = model.rows if model.weights is None else int(model.weights[model.lags :].sum())
     roots, vectors = model.partialled(r).reduced_rank()
     searched = model.dummies - exog.shape[1]  # each term of a bend counts as one more trend
-    null = ladder(LikelihoodRatio("coli", "maxeig"), model.rows - k, p + searched, 1 + searched)
+    null = nulls_by_trends(
+        LikelihoodRatio("coli", "maxeig"), model.rows - k, p + searched, 1 + searched
+    )
     rank = max(null.test((rows - k) * roots, _RELATION_LEVEL).rank, least)
     coefficients = model.coefficients(r, vectors[:, :rank])
     freedom = max(rows - k - rank - p, 3)

@@ -1,6 +1,6 @@
 """What was taken out of a sample: the record, and its words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,9 @@ import pandas as pd
 from cointrank._adjust import search
 from cointrank._adjust.events import Event, effects
 from cointrank._adjust.request import Request
+from cointrank._adjust.seasons import Cycle
 from cointrank._display.words import listed
+from cointrank._input import dates
 from cointrank._input.labels import label, listing
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
@@ -34,6 +36,7 @@ class Removal:
     seasonal: Array | float
     events: list[Event]
     near_misses: tuple[Event, ...] = ()  # found beside a date that the user gave, and left in
+    cycle: Cycle | None = None
 
     def __bool__(self) -> bool:
         return bool(self.period or self.events)
@@ -41,6 +44,22 @@ class Removal:
     @property
     def effects(self) -> Array:
         return effects(self.events, self.original.values.shape) + self.seasonal
+
+    def effects_at(self, rows: Array) -> Array:
+        """Return the effects on these rows. After the sample, seasons and events run on."""
+        (n, p), stop = self.original.values.shape, int(rows.max()) + 1
+        total = effects(self.events, (max(stop, n), p))[rows]
+        if self.cycle is None:
+            return total
+        period, phase = self.cycle
+        means = np.zeros((period, p))
+        means[phase] = self.seasonal
+        if stop > n:
+            index = self.original.index
+            later = dates.phases(index.append(dates.following(index, stop - n)), period)
+            by_row = (phase[-1] + np.arange(1, stop - n + 1)) % period
+            phase = later if (later[:n] == phase).all() else np.append(phase, by_row)
+        return np.asarray(total + means[phase[rows]])
 
     @property
     def bends(self) -> list[int]:
@@ -69,7 +88,9 @@ class Removal:
         """The adjusted sample, with a note of what it lacks."""
         if not self:
             return self.original
-        return self.original.with_values(self.original.values - self.effects, [self.note])
+        sample = self.original.with_values(self.original.values - self.effects, [self.note])
+        # A copy, so that no cycle of references keeps long series in memory.
+        return replace(sample, removed=replace(self), removed_rows=None)
 
     def date(self, row: int) -> str:
         """Write a row's date, by its quarter or month if that is the data's frequency."""
@@ -130,4 +151,6 @@ def remove(sample: Sample, asked: Request) -> Removal:
     )
     if found.cycle is None:
         return Removal(sample, 0, 0.0, wanted, near)
-    return Removal(sample, found.cycle.period, found.seasonal * sample.scale, wanted, near)
+    return Removal(
+        sample, found.cycle.period, found.seasonal * sample.scale, wanted, near, found.cycle
+    )

@@ -22,7 +22,8 @@ class ErrorCorrectionFindings(Findings):
 
     regression: Regression
     r: Array
-    relations_first: bool = True
+    searched: range
+    relations_first = True
 
     @cached_property
     def long_beta(self) -> Array:
@@ -31,8 +32,7 @@ class ErrorCorrectionFindings(Findings):
 
     @cached_property
     def system(self) -> System:
-        searched = self.searched or range(1)
-        return System(self.sample, self.nearest, searched, self.regression, self.r, self.rank)
+        return System(self.sample, self.nearest, self.searched, self.regression, self.r, self.rank)
 
     @property
     def terms(self) -> Array | None:
@@ -66,22 +66,22 @@ class ErrorCorrectionResults(CointegrationResults[E]):
     @property
     def k_ar_diff(self) -> int:
         """The number of lagged differences k."""
-        return self._found.regression.lags
+        return self._record.regression.lags
 
     @cached_property
     def _coefficients(self) -> Array:
-        return self._found.regression.coefficients(self._found.r, self._found.long_beta)
+        return self._record.regression.coefficients(self._record.r, self._record.long_beta)
 
     @cached_property
     def alpha(self) -> pd.DataFrame:
         """The loadings: how each series responds to each cointegrating error."""
-        found = self._found
+        found = self._record
         return self._by_series(found.regression.loadings(found.r, found.long_beta), "ec")
 
     @cached_property
     def gamma(self) -> pd.DataFrame:
         """The short-run coefficients, a row for each equation and a block for each lag."""
-        own, sample = self._found.regression, self._found.sample
+        own, sample = self._record.regression, self._record.sample
         values = self._coefficients[own.fixed : own.short_run].T
         return pd.DataFrame(values, sample.columns, lagged(sample.names, own.lags), copy=True)
 
@@ -92,32 +92,32 @@ class ErrorCorrectionResults(CointegrationResults[E]):
         The columns are in that order, then the dummies for breaks and outliers. Under "colo",
         statsmodels puts the seasons between the constant and the trend: select them by name.
         """
-        own, sample = self._found.regression, self._found.sample
+        own, sample = self._record.regression, self._record.sample
         values = self._coefficients[: own.fixed].copy()
         if own.outside:
             values[0] -= own.origin @ self._coefficients[own.short_run :][: sample.width]
         seasons = [f"season{s + 1}" for s in range(own.seasons - 1)]
-        dummies = fitting.dummies(sample, self._found.nearest, own.lags)[0]
+        dummies = fitting.dummies(sample, self._record.nearest, own.lags)[0]
         names = [*own.outside, *seasons, *sample.exog_names, *dummies]
         return pd.DataFrame(values.T, sample.columns, names)
 
     @cached_property
     def det_coef_coint(self) -> pd.DataFrame:
         """The coefficients of any constant, trend and breaks inside each relation."""
-        own = self._found.regression
-        values = uncentred(own, self._found.long_beta)[own.series :]
+        own = self._record.regression
+        values = uncentred(own, self._record.long_beta)[own.series :]
         return pd.DataFrame(values, list(own.inside), self.beta.columns)
 
     @cached_property
     def model_resid(self) -> pd.DataFrame:
         """The equations' errors e(t), by date. (`resid` holds the cointegrating errors.)"""
-        index = self._found.sample.index[self.k_ar_diff + 1 :]
-        values = self._found.regression.residuals(self._coefficients)
-        return pd.DataFrame(values, index, self._found.sample.columns)
+        index = self._record.sample.index[self.k_ar_diff + 1 :]
+        values = self._record.regression.residuals(self._coefficients)
+        return pd.DataFrame(values, index, self._record.sample.columns)
 
     @cached_property
     def sigma_u(self) -> pd.DataFrame:
         """The covariance of the equations' errors, with no correction for degrees of freedom."""
-        p, columns = self._found.sample.width, self._found.sample.columns
-        root = self._found.r[:, -p:] - self._found.r[:, :-p] @ self._coefficients
-        return pd.DataFrame(root.T @ root / self._found.regression.rows, columns, columns)
+        p, columns = self._record.sample.width, self._record.sample.columns
+        root = self._record.r[:, -p:] - self._record.r[:, :-p] @ self._coefficients
+        return pd.DataFrame(root.T @ root / self._record.regression.rows, columns, columns)

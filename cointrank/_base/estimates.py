@@ -26,7 +26,7 @@ class Estimates(Results, Generic[F]):
 
     def __init__(self, model: Any, found: F) -> None:
         # Results.__init__ would build `params` at once; here frames wait until they are read.
-        self.model, self._found = model, found
+        self.model, self._record = model, found
         self.nobs, self.rank = found.sample.nobs, found.rank
 
     def initialize(self, model: Any, params: Any, **kwargs: Any) -> None:
@@ -35,22 +35,22 @@ class Estimates(Results, Generic[F]):
 
     def __repr__(self) -> str:
         return (
-            f"<{type(self).__name__}: rank {self.rank} of {self._found.sample.width} series, "
+            f"<{type(self).__name__}: rank {self.rank} of {self._record.sample.width} series, "
             f"{self.nobs:,} rows>"
         )
 
     def _by_series(self, values: Array, prefix: str) -> pd.DataFrame:
         columns = numbered(prefix, values.shape[1])
-        return pd.DataFrame(values, self._found.sample.columns, columns, copy=True)
+        return pd.DataFrame(values, self._record.sample.columns, columns, copy=True)
 
     def _by_date(self, vectors: Array, prefix: str) -> pd.DataFrame:
-        sample, columns = self._found.sample, numbered(prefix, vectors.shape[1])
-        return pd.DataFrame(combine(self._found.observed, vectors), sample.index, columns)
+        sample, columns = self._record.sample, numbered(prefix, vectors.shape[1])
+        return pd.DataFrame(combine(self._record.observed, vectors), sample.index, columns)
 
     @cached_property
     def ranks(self) -> pd.Series:
         """The rank by each of the method's rules."""
-        return pd.Series(dict(self._found.ranks), name="rank", dtype=int).rename_axis("rule")
+        return pd.Series(dict(self._record.ranks), name="rank", dtype=int).rename_axis("rule")
 
     @cached_property
     def beta(self) -> pd.DataFrame:
@@ -58,7 +58,7 @@ class Estimates(Results, Generic[F]):
 
         The entry that contributes most to each vector's changes is positive.
         """
-        return self._by_series(self._found.beta, "ec")
+        return self._by_series(self._record.beta, "ec")
 
     @property
     def params(self) -> pd.DataFrame:
@@ -68,43 +68,43 @@ class Estimates(Results, Generic[F]):
     @cached_property
     def eigenvalues(self) -> pd.Series:
         """All the eigenvalues, in the order and scale of the method's paper."""
-        index = numbered("c", len(self._found.eigenvalues))
-        return pd.Series(self._found.eigenvalues, index, name="eigenvalue", copy=True)
+        index = numbered("c", len(self._record.eigenvalues))
+        return pd.Series(self._record.eigenvalues, index, name="eigenvalue", copy=True)
 
     @cached_property
     def eigenvectors(self) -> pd.DataFrame:
         """All the eigenvectors in the series' own units, in the order of `eigenvalues`."""
-        return self._by_series(self._found.vectors, "c")
+        return self._by_series(self._record.vectors, "c")
 
     @cached_property
     def components(self) -> pd.DataFrame:
         """The series times `eigenvectors`, by date."""
-        return self._by_date(self._found.vectors, "c")
+        return self._by_date(self._record.vectors, "c")
 
     @cached_property
     def resid(self) -> pd.DataFrame:
         """The cointegrating errors by date: the series times `beta`, with any mean or trend."""
-        return self._by_date(self._found.beta, "ec")
+        return self._by_date(self._record.beta, "ec")
 
     @cached_property
     def rank_test(self) -> pd.DataFrame | None:
         """Statistic, critical value and p-value by null rank; None if the method has no test."""
-        test = self._found.test
+        test = self._record.test
         return None if test is None else test.frame().rename_axis("null_rank")
 
     @property
     def notes(self) -> list[str]:
         """The doubts about this result, then what else its summary notes."""
-        found = self._found
-        return [*found.doubts, *found.sample.doubts, *found.sample.notes, *found.notes]
+        found = self._record
+        return [*found.doubts, *found.sample.doubts, *found.sample.notes, *found.description.notes]
 
     def _pivots(self) -> list[int]:
-        return subspace.pivots(self._found.beta * self._found.sample.scale[:, None])
+        return subspace.pivots(self._record.beta * self._record.sample.scale[:, None])
 
     @contextmanager
     def _normalising(self, on: Any) -> Iterator[list[int]]:
         """Give the rows to normalise on, and name them if that fails."""
-        sample = self._found.sample
+        sample = self._record.sample
         rows = self._pivots() if on is None else positions(sample.columns, on)
         if rows and not self.rank:
             raise ValueError(
@@ -138,9 +138,9 @@ class Estimates(Results, Generic[F]):
         DataFrame
             A column for each relation, named after the series it is normalised on.
         """
-        sample = self._found.sample
+        sample = self._record.sample
         with self._normalising(on) as rows:
-            vectors = subspace.normalized(self._found.beta, rows, sample.scale)
+            vectors = subspace.normalized(self._record.beta, rows, sample.scale)
         return pd.DataFrame(vectors, sample.columns, sample.columns[rows])
 
     def distance(self, other: Any, metric: str = "D1") -> float:
@@ -150,4 +150,4 @@ class Estimates(Results, Generic[F]):
 
 def findings(results: Estimates[F]) -> F:
     """Return the record behind a result. Other folders read a result through this."""
-    return results._found
+    return results._record

@@ -3,53 +3,53 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from cointrank._adjust.results import Adjustment
 from cointrank._ecm.specification import Specification
 from cointrank._ecm.system import System
 from cointrank._input.labels import label
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array, subspace
-from cointrank.nulls._ladder import RankTest
+from cointrank.nulls._by_trends import RankTest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """What a summary says of a fit, in words."""
+
+    title: str
+    settings: Mapping[str, Any]
+    doubts: Sequence[str] = ()  # also issued as warnings
+    notes: Sequence[str] = ()
+    if_full: str = ""  # what else full rank may mean for this method
+    differences: Sequence[str] = ()  # what the nearest error-correction model lacks of it
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Findings:
-    """What any method finds, as arrays. A method with more to say adds fields in a subclass.
+    """What any method estimates, as arrays. A method with more to say adds fields in a subclass.
 
     `inference`, `lag_selection`, `to_vecm` and `distance_bound` fit the model `nearest` to
-    `sample`. A method that adjusts the series first puts the adjusted ones in `sample`, says in
-    its notes what was removed, and keeps the user's own in `unadjusted`.
+    `sample`. Adjusted series carry what was removed from them in ``sample.removed``.
     """
 
-    title: str
+    relations_first: ClassVar[bool] = False  # whether they are the first components, or the last
+
     sample: Sample
     eigenvalues: Array
     raw_vectors: Array  # of any sign, and with any restricted terms below the series
-    relations_first: bool = False  # whether the relations are the first components, or the last
     ranks: Mapping[str, int]
     rule: str  # the one of `ranks` that decides
     imposed: int | None
     nearest: Specification  # the error-correction model that is most like the method's own
-    settings: Mapping[str, Any]
-    own_doubts: Sequence[str] = ()
-    notes: Sequence[str] = ()
-    if_full: str = ""  # what else full rank may mean for this method
-    searched: range | None = None  # the lags that the method chose among
-    unadjusted: Array | None = None  # the user's own values, if `sample` holds adjusted ones
-    adjustment: Adjustment | None = None  # if the method made one itself
-    has_terms: bool = False  # whether to print and plot the restricted terms of `nearest`
-    spent: int = 0  # the parameters of each equation that adjusting has used up
-    # What `nearest` lacks of the model that decided, a sentence each.
-    differences: Sequence[str] = ()
+    description: Description
 
     @property
     def observed(self) -> Array:
-        """The user's own values, of which `resid` and `components` are made."""
-        return self.sample.values if self.unadjusted is None else self.unadjusted
+        """The values that `resid` and `components` are made of."""
+        return self.sample.values
 
     @property
     def test(self) -> RankTest | None:
@@ -90,12 +90,12 @@ class Findings:
     @cached_property
     def system(self) -> System:
         """The nearest error-correction model, fitted at this rank."""
-        return System.fit(self.sample, self.nearest, self.rank, self.spent)
+        return System.fit(self.sample, self.nearest, self.rank)
 
     @property
     def terms(self) -> Array | None:
         """The rows of `beta` for the restricted terms of `system`, if the method has them."""
-        return self.system.terms_for(self.beta) if self.has_terms else None
+        return None
 
     @property
     def is_maximum_likelihood(self) -> bool:
@@ -120,11 +120,11 @@ class Findings:
     @property
     def doubts(self) -> list[str]:
         """The method's own doubts, and those that the sample's size and the rank raise."""
-        p, doubts = self.sample.width, [*self.size_doubts, *self.own_doubts]
+        p, doubts = self.sample.width, [*self.size_doubts, *self.description.doubts]
         if p > 1 and self.rank == p and self.imposed is None:
             doubts.append(
                 "The rank is full, so the series look stationary rather than cointegrated. "
-                f"{self.why_full} {self.if_full}".strip()
+                f"{self.why_full} {self.description.if_full}".strip()
             )
         return doubts
 
@@ -136,5 +136,5 @@ class Findings:
             "Sample": f"{label(sample.index[0])} to {label(sample.index[-1])}",
             "Observations": f"{sample.nobs:,}" + (f" ({dropped:,} dropped)" if dropped else ""),
             "Series": sample.width,
-            **self.settings,
+            **self.description.settings,
         }

@@ -27,17 +27,17 @@ class Plots(Estimates[F]):
 
     def plot_eigenvalues(self, ax: Axes | None = None) -> Figure:
         """Plot the eigenvalues, with the cut between common trends and relations."""
-        return plots.eigenvalues(self._found.eigenvalues, self._found.is_relation, ax)
+        return plots.eigenvalues(self._record.eigenvalues, self._record.is_relation, ax)
 
     def plot_rank_test(self, ax: Axes | None = None) -> Figure:
         """Plot the test statistics against their critical values."""
-        if self._found.test is None:
+        if self._record.test is None:
             raise ValueError("This result has no sequence of rank tests. Try plot_eigenvalues.")
-        return plots.rank_test(self.rank_test, self._found.test.signif, ax)
+        return plots.rank_test(self.rank_test, self._record.test.signif, ax)
 
     def _plotted(self, vectors: Array, relations: Any, prefix: str) -> pd.DataFrame:
         """Return the series that were tested times `vectors`, with the relations' terms."""
-        found = self._found
+        found = self._record
         values = combine(found.sample.values, vectors)
         if found.terms is not None:
             terms = np.vstack([0 * found.beta, found.terms])
@@ -45,15 +45,15 @@ class Plots(Estimates[F]):
         return pd.DataFrame(values, found.sample.index, numbered(prefix, vectors.shape[1]))
 
     def _titled(self, title: str) -> str:
-        return title if self._found.unadjusted is None else f"{title}, after adjustment"
+        return title if self._record.sample.removed is None else f"{title}, after adjustment"
 
     def plot_components(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the components (all, or those in `columns`) over time, relations in colour.
 
         The relations include any restricted constant or trend.
         """
-        shown = select(self._plotted(self._found.vectors, self._found.is_relation, "c"), columns)
-        relation = pd.Series(self._found.is_relation, self.components.columns)[shown.columns]
+        shown = select(self._plotted(self._record.vectors, self._record.is_relation, "c"), columns)
+        relation = pd.Series(self._record.is_relation, self.components.columns)[shown.columns]
         return plots.series(shown, relation, self._titled("Components (relations in colour)"), fig)
 
     def plot_resid(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
@@ -61,7 +61,7 @@ class Plots(Estimates[F]):
 
         Unlike `resid`, they include any restricted constant or trend.
         """
-        shown = select(self._plotted(self._found.beta, slice(None), "ec"), columns)
+        shown = select(self._plotted(self._record.beta, slice(None), "ec"), columns)
         return plots.series(shown, [True] * self.rank, self._titled("Cointegrating errors"), fig)
 
     def plot_acf(
@@ -85,7 +85,7 @@ class Plots(Estimates[F]):
         columns : list of labels, optional
             The components or series to show. By default, all.
         """
-        sample = self._found.sample
+        sample = self._record.sample
         if _checks.choice(of, "of", ("components", "series")) == "series":
             frame = select(pd.DataFrame(sample.values, columns=sample.names), columns)
         else:

@@ -65,8 +65,8 @@ class CointegrationResults(Tables[F], Plots[F]):
         They are for the VAR at full rank, on the rows that the longest lag leaves; the least is
         best. The lags are those that were searched, or else those that would be by default.
         """
-        found = self._found
-        spec, searched = found.nearest, found.searched
+        found = self._record
+        spec, searched = found.nearest, getattr(found, "searched", None)
         if searched is None or len(searched) == 1:
             most = fitting.candidates(found.sample, spec._replace(lags=None))[-1]
             searched = range(max(most, spec.lags or 0) + 1)
@@ -74,7 +74,7 @@ class CointegrationResults(Tables[F], Plots[F]):
 
     @property
     def _removed_breaks(self) -> list[Event]:
-        return removed.lasting(self._found.adjustment or self.model._adjustment)
+        return removed.lasting(getattr(self._record, "adjustment", None) or self.model._adjustment)
 
     def inference(self, on: Any = None) -> Inference:
         """Return the error-correction model at this rank, with standard errors and tests.
@@ -101,11 +101,17 @@ class CointegrationResults(Tables[F], Plots[F]):
         >>> res.inference(on="y2").conf_int().loc["y1"].round(1).tolist()
         [-1.0, -1.0]
         """
-        found, sample = self._found, self._found.sample
+        found, sample = self._record, self._record.sample
         system = found.system
         doubts = orders.doubts(system)
-        notes = [*doubts, *found.differences, *found.size_doubts, *sample.doubts, *sample.notes]
-        if found.unadjusted is not None:
+        notes = [
+            *doubts,
+            *found.description.differences,
+            *found.size_doubts,
+            *sample.doubts,
+            *sample.notes,
+        ]
+        if found.sample.removed is not None:
             notes.append("The estimates and the equilibrium errors are of the adjusted series.")
         if self.rank and (events := self._removed_breaks):
             # A method that is this model keeps its own estimates.
@@ -115,7 +121,7 @@ class CointegrationResults(Tables[F], Plots[F]):
         if not found.is_maximum_likelihood:
             gap = between(found.beta, system.vectors[: sample.width], "D1")
             notes.append(
-                f'The rank comes from another method ("{found.title}"), not from this '
+                f'The rank comes from another method ("{found.description.title}"), not from this '
                 "error-correction model."
                 + f" The distance D1 between its space and this one is {gap:.3f}."
                 * (0 < self.rank < sample.width)
@@ -128,20 +134,20 @@ class CointegrationResults(Tables[F], Plots[F]):
     def _refit(self, values: Array) -> Array:
         """Return this method's vectors for other values of the sample, at this result's rank."""
         model, (args, options) = self.model, self._fit_arguments
-        again = type(model)(self._found.sample.with_values(values), **model._get_init_kwds())
+        again = type(model)(self._record.sample.with_values(values), **model._get_init_kwds())
         if "rank" in inspect.signature(again.fit).parameters:
             options = {**options, "rank": self.rank}
         return replace(findings(again.fit(*args, **options)), imposed=self.rank).beta
 
     def _resampled(self, draws: int, rng: Generator) -> tuple[Array, Iterator[Array]]:
         """Return a fitted model's vectors, and this method's on samples from that model."""
-        found, system = self._found, self._found.system
+        found, system = self._record, self._record.system
         n, p = found.sample.values.shape
         _checks.work(draws * n * 100 * p * (p + 10), "The bound", "Use fewer draws or series.")
         if not found.is_maximum_likelihood and found.nearest.lags is not None:
             # Another method's lags need not describe the data.
             spec = found.nearest._replace(lags=None)
-            system = System.fit(found.sample, spec, self.rank, found.spent)
+            system = System.fit(found.sample, spec, self.rank)
         warn(orders.doubts(system))
         adjusted = partial(removed.sized_anew, found.sample, self._removed_breaks)
         samples = map(adjusted, bound.samples(system, draws, rng))
@@ -188,7 +194,7 @@ class CointegrationResults(Tables[F], Plots[F]):
                 f"draws={draws} cannot give a bound at level={level}. Use at least "
                 f"{math.ceil(level / (1 - level) - 1e-9):,} draws."
             )
-        if self.rank in (0, self._found.sample.width):
+        if self.rank in (0, self._record.sample.width):
             return 0.0
         truth, spaces = self._resampled(draws, rng)
         distances = []
@@ -205,20 +211,23 @@ class CointegrationResults(Tables[F], Plots[F]):
         estimator, such as adjusted or filtered series, also come as warnings. It keeps the
         dates only if they have a frequency, since statsmodels warns otherwise.
         """
-        found = self._found
-        model, doubts = vecm.unfitted(found.sample, found.nearest, self.rank), [*found.differences]
+        found = self._record
+        model, doubts = (
+            vecm.unfitted(found.sample, found.nearest, self.rank),
+            [*found.description.differences],
+        )
         if given := [found.sample.names[i] for i in found.nearest.given]:
             doubts.append(
                 f"A VECM cannot hold {listing(given)} weakly exogenous: it lets every series "
                 "adjust, so its estimates differ from these."
             )
-        if found.unadjusted is not None:
+        if found.sample.removed is not None:
             doubts.append(
                 "The VECM holds the adjusted series, so its forecasts lack what was removed."
             )
         model.notes = doubts + [
-            f"The rank comes from another method: {found.title}. The VECM is only the nearest "
-            "model, and fitting it estimates beta anew, by maximum likelihood."
+            f"The rank comes from another method: {found.description.title}. The VECM is only "
+            "the nearest model, and fitting it estimates beta anew, by maximum likelihood."
         ] * (not found.is_maximum_likelihood)
         warn(doubts)
         return model

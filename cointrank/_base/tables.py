@@ -10,7 +10,7 @@ from cointrank._base.estimates import Estimates, F
 from cointrank._display import words
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
-from cointrank.nulls._ladder import RankTest
+from cointrank.nulls._by_trends import RankTest
 
 TREND_WORDS = words.DETERMINISTIC
 
@@ -32,7 +32,7 @@ class Tables(Estimates[F]):
     """The part of `CointegrationResults` that tabulates the findings."""
 
     def _verdict(self) -> str:
-        found, p, r = self._found, self._found.sample.width, self.rank
+        found, p, r = self._record, self._record.sample.width, self.rank
         if found.imposed is not None:
             rule = words.RULES.get(found.rule, found.rule)
             return f"Rank {r}, imposed. The {rule} rule gives {found.ranks[found.rule]}."
@@ -65,10 +65,10 @@ class Tables(Estimates[F]):
 
     def _tables(self) -> list[Table]:
         """Return the method's own panels."""
-        return self._test_tables("Rank tests", self._found.test)
+        return self._test_tables("Rank tests", self._record.test)
 
     def _vector_tables(self) -> list[Table]:
-        found, sample = self._found, self._found.sample
+        found, sample = self._record, self._record.sample
         if self.rank in (0, sample.width):
             return []
         rows = self._pivots()
@@ -90,7 +90,7 @@ class Tables(Estimates[F]):
         if table.title.startswith("Components"):  # "c1" might be a series too
             numbers = pd.RangeIndex(1, len(table.frame) + 1, name="Component")
             return replace(table, frame=table.frame.set_axis(numbers))
-        if list(table.frame.index) != ["Rank"] or list(table.frame) != list(self._found.ranks):
+        if list(table.frame.index) != ["Rank"] or list(table.frame) != list(self._record.ranks):
             return table
         headings = [words.capital(words.RULES.get(rule, rule)) for rule in table.frame]
         return replace(table, frame=table.frame.set_axis(headings, axis=1))
@@ -100,8 +100,10 @@ class Tables(Estimates[F]):
 
     def summary(self) -> Summary:
         """Return the specification, tests, verdict, normalised vectors and notes."""
-        tables = [Table.of_pairs("Specification", self._found.specification), *self._tables()]
+        tables = [Table.of_pairs("Specification", self._record.specification), *self._tables()]
         tables = [*map(self._in_words, tables), *self._vector_tables()]
-        names = set(self._found.sample.names)
+        names = set(self._record.sample.names)
         in_print = {name: text for name, text in words.METHODS.items() if name not in names}
-        return Summary(self._found.title, self._verdict(), tables, self._footnotes(), in_print)
+        return Summary(
+            self._record.description.title, self._verdict(), tables, self._footnotes(), in_print
+        )

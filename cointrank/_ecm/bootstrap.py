@@ -11,7 +11,7 @@ from cointrank._feedback import progress_bar
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Regression, likelihood_ratios
-from cointrank.nulls._ladder import RankTest
+from cointrank.nulls._by_trends import RankTest
 
 _PATH_CELLS = 4_000_000  # long paths are run side by side, to share the loop over time
 _FIT_CELLS = 200_000  # but fitted a few at a time, to stay in the cache

@@ -1,7 +1,5 @@
 """From a `Specification` to its regression: dummies for breaks and outliers, and the lags."""
 
-import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -124,11 +122,15 @@ def search(sample: Sample, spec: Specification, searched: range) -> tuple[Regres
     return (regression, r) if best == regression.lags else factorise(sample, spec, best)
 
 
-def criteria(log_det: Array, coefficients: Array, lags: Iterable[int], rows: int) -> pd.DataFrame:
-    """Return the information criteria by lag, given each one's misfit and size."""
-    costs = {"aic": 2, "hqic": 2 * math.log(math.log(rows)), "bic": math.log(rows)}
-    values = {name: log_det + cost * coefficients / rows for name, cost in costs.items()}
-    return pd.DataFrame(values, pd.Index(lags, name="k_ar_diff"))
+def require_independent(sample: Sample, k: int) -> None:
+    """Name any column that is collinear with the others or with their last `k` lags."""
+    factorise(sample, Specification("co"), k)
+
+
+def choose_lags(sample: Sample, deterministic: str) -> int:
+    """Return the Hannan-Quinn choice among the default lags."""
+    spec = Specification(deterministic)
+    return search(sample, spec, candidates(sample, spec))[0].lags
 
 
 def lag_selection(sample: Sample, spec: Specification, searched: range) -> pd.DataFrame:
@@ -136,7 +138,7 @@ def lag_selection(sample: Sample, spec: Specification, searched: range) -> pd.Da
     regression, r = factorise(sample, spec, searched[-1])
     p, misfit = regression.series, _misfit(regression, r, searched)
     regressors = regression.width - p + len(spec.given) - p * (regression.lags - np.array(searched))
-    return criteria(misfit, len(regression.equations) * regressors, searched, regression.rows)
+    return lags.criteria(misfit, len(regression.equations) * regressors, searched, regression.rows)
 
 
 def describe(

@@ -1,8 +1,10 @@
 """Lag orders that the data can bear, and the checked error-correction regression."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
 from cointrank import _checks
 from cointrank._input.labels import listing
@@ -117,11 +119,13 @@ def search(
     regression, r = factorise(sample, searched[-1], deterministic, seasons)
     if len(searched) == 1:
         return regression, r
-    best = hannan_quinn(regression.misfits(r), sample.width**2, regression.rows)
+    best = hannan_quinn(regression.log_dets(r), sample.width**2, regression.rows)
     # Fewer columns on more rows cannot be collinear where these were not.
     return (regression, r) if best == regression.lags else regression.shortened(r, best)
 
 
-def choose(sample: Sample, deterministic: str) -> int:
-    """Return the Hannan-Quinn choice among the default lags."""
-    return search(sample, candidates(sample, None, None), deterministic)[0].lags
+def criteria(log_det: Array, coefficients: Array, lags: Iterable[int], rows: int) -> pd.DataFrame:
+    """Return the information criteria by lag, given each one's misfit and size."""
+    costs = {"aic": 2, "hqic": 2 * math.log(math.log(rows)), "bic": math.log(rows)}
+    values = {name: log_det + cost * coefficients / rows for name, cost in costs.items()}
+    return pd.DataFrame(values, pd.Index(lags, name="k_ar_diff"))

@@ -107,6 +107,7 @@ def _take(draft: Sample, rows: Array, note: str) -> Sample:
         exog=np.asfortranarray(draft.exog[rows]),
         row_labels=draft.index[rows],
         source_rows=rows if draft.source_rows is None else draft.source_rows[rows],
+        removed_rows=rows if draft.removed_rows is None else draft.removed_rows[rows],
         dropped=draft.dropped + draft.nobs - len(rows),
         notes=[*draft.notes, note],
     )

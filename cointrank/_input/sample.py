@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,13 @@ import pandas as pd
 from cointrank._input import checks, dates
 from cointrank._input.labels import default_names, label
 from cointrank._numerics import Array, linalg
+
+
+class Removed(Protocol):
+    """The seasons and events that were taken out of some series."""
+
+    def effects_at(self, rows: Array) -> Array:
+        """Return what they add to the series on these rows, which may lie after the sample."""
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -34,6 +42,8 @@ class Sample:
     dropped: int = 0
     unbroken: bool = True  # whether no row is missing between the first and the last
     source_rows: Array | None = None  # where each row stood, if any was moved or dropped
+    removed: Removed | None = None  # if the values are adjusted ones
+    removed_rows: Array | None = None  # where each row stood then, if any was dropped since
 
     @property
     def nobs(self) -> int:

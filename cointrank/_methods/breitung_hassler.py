@@ -8,18 +8,18 @@ import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from cointrank import _checks
-from cointrank._base.findings import Findings
+from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, guarded
 from cointrank._base.results import CointegrationResults
 from cointrank._base.tables import TREND_WORDS
-from cointrank._ecm import lags
+from cointrank._ecm import fitting, lags
 from cointrank._ecm.specification import NEAREST_CASE, Specification
 from cointrank._methods.variance_ratio import decompose
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.filters import TRENDS, fractional_sum
 from cointrank._numerics.linalg import combine, factor, pencil, sum_of_products
 from cointrank._numerics.score import is_plain, net_of_terms, score_pencil
-from cointrank.nulls._ladder import RankTest, ladder, tail_doubts
+from cointrank.nulls._by_trends import RankTest, nulls_by_trends, tail_doubts
 from cointrank.nulls._statistics import Score
 
 
@@ -36,7 +36,7 @@ def _chi_squared_test(statistic: Array, signif: float) -> RankTest:
 def _finite_sample_test(statistic: Array, null: Score, rows: int, signif: float) -> RankTest:
     """Judge the statistics by their null on the rows that the lagged regressors leave free."""
     free = rows - len(statistic) * null.lags
-    test = ladder(null, free, len(statistic)).test(statistic * (free / rows), signif)
+    test = nulls_by_trends(null, free, len(statistic)).test(statistic * (free / rows), signif)
     return RankTest(statistic, test.critical_value * (rows / free), test.pvalue, signif)
 
 
@@ -72,7 +72,7 @@ class BreitungHasslerFindings(Findings):
     trace: RankTest
     trend: str
     lags: int
-    relations_first: bool = True
+    relations_first = True
 
     @property
     def test(self) -> RankTest:
@@ -102,7 +102,7 @@ class BreitungHasslerResults(CointegrationResults[BreitungHasslerFindings]):
     @property
     def k_ar_diff(self) -> int:
         """The number of lags."""
-        return self._found.lags
+        return self._record.lags
 
 
 class BreitungHassler(CointegrationModel):
@@ -180,10 +180,10 @@ class BreitungHassler(CointegrationModel):
         p, d = sample.width, _checks.number(d, "d", 0, 10)
         correction = _checks.flag(correction, "correction")
         if k_ar_diff is None:
-            k_ar_diff = lags.choose(sample, NEAREST_CASE[self.trend])
+            k_ar_diff = fitting.choose_lags(sample, NEAREST_CASE[self.trend])
         k = lags.checked(sample, k_ar_diff, "k_ar_diff")
         if k:
-            lags.factorise(sample, k - 1, "co")  # names any column that is a lag of another
+            fitting.require_independent(sample, k - 1)  # names any column that is a lag of another
 
         x = _differences(self.endog, d, self.trend)
         values, vectors = pencil(*score_pencil(x, k))
@@ -194,8 +194,7 @@ class BreitungHassler(CointegrationModel):
             doubts = tail_doubts(signif) + (_persistence_doubts(x) if k and test.rank else [])
         else:
             test, doubts = _chi_squared_test(statistic, signif), _size_doubts(self.nobs, p)
-        found = BreitungHasslerFindings(
-            title="Score test of the fractional cointegration rank (Breitung and Hassler)",
+        record = BreitungHasslerFindings(
             sample=self._sample,
             eigenvalues=values,
             raw_vectors=vectors,
@@ -205,14 +204,17 @@ class BreitungHassler(CointegrationModel):
             ranks={"trace": test.rank},
             rule="trace",
             imposed=rank,
-            nearest=Specification(NEAREST_CASE[self.trend], k or None),  # 0 is only the default
-            settings={
-                "Deterministic terms": TREND_WORDS[self.trend],
-                "Lagged differences": k,
-                "Memory d": f"{d:g}",
-                "P-values": "for this sample size" if correction else "chi-squared",
-            },
-            own_doubts=doubts,
-            notes=["The vectors are the variance ratio estimates at this rank."],
+            nearest=Specification(NEAREST_CASE[self.trend], k or None),
+            description=Description(
+                title="Score test of the fractional cointegration rank (Breitung and Hassler)",
+                settings={
+                    "Deterministic terms": TREND_WORDS[self.trend],
+                    "Lagged differences": k,
+                    "Memory d": f"{d:g}",
+                    "P-values": "for this sample size" if correction else "chi-squared",
+                },
+                doubts=doubts,
+                notes=["The vectors are the variance ratio estimates at this rank."],
+            ),
         )
-        return BreitungHasslerResults(self, found)
+        return BreitungHasslerResults(self, record)

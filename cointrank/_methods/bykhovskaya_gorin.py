@@ -8,7 +8,7 @@ import numpy as np
 
 from cointrank import _checks
 from cointrank._base.model import clear_errors
-from cointrank._ecm import lags
+from cointrank._ecm import fitting, lags
 from cointrank._ecm.hypothesis import HypothesisTest
 from cointrank._feedback import warn
 from cointrank._input.read import read
@@ -125,7 +125,7 @@ def bykhovskaya_gorin(
     roots = _checks.integer(roots, "roots", 1, min(MAX_ROOTS, sample.width))
     k = lags.checked(sample, k_ar_diff, "k_ar_diff")
     with clear_errors():
-        lags.factorise(sample, k, "co")  # names any column that is a lag of another
+        fitting.require_independent(sample, k)  # names any column that is a lag of another
         statistic, pvalue = edge_test(sample.values, k, roots, correction)
     warn([*sample.doubts, *_doubts(sample.nobs, sample.width, k, roots, correction)])
     return HypothesisTest("no cointegration", statistic, pvalue)

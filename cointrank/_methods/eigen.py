@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank import _checks
-from cointrank._base.findings import Findings
+from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, clear_errors, guarded
 from cointrank._base.results import CointegrationResults
 from cointrank._base.tables import TREND_WORDS
@@ -21,7 +21,7 @@ from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
 from cointrank._numerics.filters import TRENDS, detrend
 from cointrank._numerics.linalg import combine
 from cointrank._numerics.unit_root import newey_west_lags, phillips_perron
-from cointrank.nulls._ladder import Ladder, RankTest, ladder, tail_doubts
+from cointrank.nulls._by_trends import NullsByTrends, RankTest, nulls_by_trends, tail_doubts
 from cointrank.nulls._statistics import LastComponent
 
 # Each eigenvalue rule counts the eigenvalues below n^power times the smallest.
@@ -60,18 +60,18 @@ class _Rules(Mapping[str, int]):
         """The unit-root statistics, from the last component to the first."""
         return self._statistics(self.y.shape[1])
 
-    def _ladder(self, rule: str) -> Ladder:
+    def _nulls(self, rule: str) -> NullsByTrends:
         n, p = self.y.shape
         if rule == "pp" or p == 1:
-            return ladder(LastComponent(self.null.trend, False, 5), n, 1)
-        return ladder(self.null, n, p)
+            return nulls_by_trends(LastComponent(self.null.trend, False, 5), n, 1)
+        return nulls_by_trends(self.null, n, p)
 
     def test(self, rule: str, signif: float | None = None) -> RankTest:
-        return self._ladder(rule).test(self.statistic, signif or self.signif)
+        return self._nulls(rule).test(self.statistic, signif or self.signif)
 
     def tested_rank(self, rule: str, z: Array | None = None) -> int:
         """Return a test's rank, from no more components than it needs; `z` is `y` detrended."""
-        (n, p), null = self.y.shape, self._ladder(rule)
+        (n, p), null = self.y.shape, self._nulls(rule)
         count = min(max(_BATCH_CELLS // n, 2), p)
         while rule not in self._tested:
             known = self._statistics(count, z)
@@ -141,9 +141,11 @@ class EigenCointegrationResults(CointegrationResults[EigenFindings]):
     """
 
     def _tables(self) -> list[Table]:
-        title = f"Phillips-Perron tests from the last component up, {_TESTS[self._found.test_name]}"
+        title = (
+            f"Phillips-Perron tests from the last component up, {_TESTS[self._record.test_name]}"
+        )
         ranks = pd.DataFrame([self.ranks.to_dict()], ["Rank"])
-        return [*self._test_tables(title, self._found.test), Table("Rank by each rule", ranks)]
+        return [*self._test_tables(title, self._record.test), Table("Rank by each rule", ranks)]
 
 
 class EigenCointegration(CointegrationModel):
@@ -268,8 +270,7 @@ class EigenCointegration(CointegrationModel):
             "Newey-West lags": newey_west_lags(n),
         }
         notes = ["The ratio and ic rules cannot return 0: they assume that a relation exists."]
-        found = EigenFindings(
-            title="Cointegration by eigenanalysis (Zhang, Robinson and Yao)",
+        record = EigenFindings(
             sample=self._sample,
             eigenvalues=values,
             raw_vectors=vectors,
@@ -277,12 +278,15 @@ class EigenCointegration(CointegrationModel):
             rule=rule,
             imposed=rank,
             nearest=Specification(NEAREST_CASE[self.trend]),
-            settings=settings,
-            own_doubts=doubts,
-            notes=notes,
-            if_full=_IF_FULL * (rule in counts),
+            description=Description(
+                title="Cointegration by eigenanalysis (Zhang, Robinson and Yao)",
+                settings=settings,
+                doubts=doubts,
+                notes=notes,
+                if_full=_IF_FULL * (rule in counts),
+            ),
         )
-        return EigenCointegrationResults(self, found)
+        return EigenCointegrationResults(self, record)
 
 
 def _fractional_power(d_min: float | None, delta: float | None) -> dict[str, float]:

@@ -13,7 +13,7 @@ from numpy.random import Generator
 from scipy.special import chdtrc
 
 from cointrank import _checks
-from cointrank._base.findings import Findings
+from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, guarded
 from cointrank._base.results import CointegrationResults
 from cointrank._base.tables import percent
@@ -27,7 +27,7 @@ from cointrank._input.labels import lagged, listing
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.fcvar import LOWER, UPPER, Likelihood, Maximum, Search, climb
-from cointrank.nulls._ladder import RankTest, tail_doubts
+from cointrank.nulls._by_trends import RankTest, tail_doubts
 from cointrank.nulls._limits import MAX_TRENDS, fractional_trace
 
 _MAX_LAGS = 3  # each fractional lag reaches far back, so that few are needed
@@ -195,7 +195,7 @@ class FCVARFindings(Findings):
     raw_alpha: Array
     gamma: Array
     errors: Array
-    relations_first: bool = True
+    relations_first = True
 
     @property
     def test(self) -> RankTest:
@@ -229,73 +229,73 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
     @property
     def k_ar_diff(self) -> int:
         """The number of lags k."""
-        return self._found.lags
+        return self._record.lags
 
     @cached_property
     def by_rank(self) -> pd.DataFrame:
         """`d`, `d_se`, `b`, `b_se` and `llf` at each rank, from 0 to the number of series."""
         columns = ["d", "d_se", "b", "b_se", "llf"]
-        return pd.DataFrame(self._found.fits, columns=columns, copy=True).rename_axis("rank")
+        return pd.DataFrame(self._record.fits, columns=columns, copy=True).rename_axis("rank")
 
     @property
     def d(self) -> float:
         """The memory of the series."""
-        return float(self._found.fits[self.rank, 0])
+        return float(self._record.fits[self.rank, 0])
 
     @property
     def d_se(self) -> float:
         """The standard error of `d`, from the likelihood's Hessian; NaN on a bound."""
-        return float(self._found.fits[self.rank, 1])
+        return float(self._record.fits[self.rank, 1])
 
     @property
     def b(self) -> float:
         """The fall in memory along the relations. If free, it is NaN with no relation or lag."""
-        return float(self._found.fits[self.rank, 2])
+        return float(self._record.fits[self.rank, 2])
 
     @property
     def b_se(self) -> float:
         """The standard error of `b`."""
-        return float(self._found.fits[self.rank, 3])
+        return float(self._record.fits[self.rank, 3])
 
     @property
     def llf(self) -> float:
         """The Gaussian log-likelihood, over all the rows."""
-        return float(self._found.fits[self.rank, 4])
+        return float(self._record.fits[self.rank, 4])
 
     @cached_property
     def alpha(self) -> pd.DataFrame:
         """The loadings that go with `beta`: how each series responds to each relation."""
-        return self._by_series(self._found.raw_alpha * self._found.signs[: self.rank], "ec")
+        return self._by_series(self._record.raw_alpha * self._record.signs[: self.rank], "ec")
 
     @cached_property
     def gamma(self) -> pd.DataFrame:
         """The short-run coefficients, a row for each equation and a block for each lag."""
-        found, sample = self._found, self._found.sample
+        found, sample = self._record, self._record.sample
         columns = lagged(sample.names, found.lags)
         return pd.DataFrame(found.gamma, sample.columns, columns, copy=True)
 
     @cached_property
     def mu(self) -> pd.Series:
         """The level of each series; zero unless `deterministic` is "level"."""
-        return pd.Series(self._found.mu, self._found.sample.columns, name="mu", copy=True)
+        return pd.Series(self._record.mu, self._record.sample.columns, name="mu", copy=True)
 
     @cached_property
     def det_coef_coint(self) -> pd.DataFrame:
         """The constant in each relation, which under "level" is ``-mu @ beta``; none under "n"."""
-        terms = self._found.terms
+        terms = self._record.terms
         rows = [] if terms is None else ["const"]
         return pd.DataFrame(terms, rows, self.beta.columns, dtype=float)
 
     @cached_property
     def model_resid(self) -> pd.DataFrame:
         """The equations' errors e(t), by date. (`resid` holds the cointegrating errors.)"""
-        sample = self._found.sample
-        return pd.DataFrame(self._found.errors, sample.index, sample.columns, copy=True)
+        sample = self._record.sample
+        return pd.DataFrame(self._record.errors, sample.index, sample.columns, copy=True)
 
     @cached_property
     def sigma_u(self) -> pd.DataFrame:
         """The covariance of the equations' errors, with no correction for degrees of freedom."""
-        errors, columns = self._found.errors, self._found.sample.columns
+        errors, columns = self._record.errors, self._record.sample.columns
         return pd.DataFrame(errors.T @ errors / self.nobs, columns, columns)
 
     @cached_property
@@ -305,14 +305,14 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
         They are at full rank, each lag with its own d, b and level; the least is best. The
         lags are those that are searched by default, and this model's.
         """
-        found, sample = self._found, self._found.sample
+        found, sample = self._record, self._record.sample
         (n, p), full = sample.values.shape, dict(found.full)
         for k in set(_default_lags(sample)) - set(full):
             full[k] = Search(_likelihood(sample, k, found.deterministic), found.equal).best(p)
         tried = np.array(sorted(full))
         llf = _log_likelihood(sample, np.array([full[k].misfit for k in tried]))
         size = p**2 * (tried + 1) + p * (found.deterministic != "n") + 2 - found.equal
-        return fitting.criteria(-2 * llf / n - p * (1 + math.log(2 * math.pi)), size, tried, n)
+        return lags.criteria(-2 * llf / n - p * (1 + math.log(2 * math.pi)), size, tried, n)
 
     def inference(self, on: Any = None) -> Inference:
         """Return the I(1) error-correction model at this rank, and warn that it is not this one.
@@ -331,11 +331,11 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
         Inference
         """
         inference = super().inference(on)
-        warn(self._found.differences)
+        warn(self._record.description.differences)
         return inference
 
     def _resampled(self, draws: int, rng: Generator) -> tuple[Array, Iterator[Array]]:
-        found, sample, rank = self._found, self._found.sample, self.rank
+        found, sample, rank = self._record, self._record.sample, self.rank
         (n, p), k, case, theta = sample.values.shape, found.lags, found.deterministic, found.theta
         work = n**2 * p**3 + 20 * draws * _operations(sample, k)
         _checks.work(work, "The bound", "Use fewer rows, series or draws.")
@@ -356,7 +356,7 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
         return found.beta, map(refit, islice(samples, draws))
 
     def _tables(self) -> list[Table]:
-        found, test = self._found, self._found.trace
+        found, test = self._record, self._record.trace
         orders = {"d = b": 0} if found.equal else {"d": 0, "b": 2}
         fits = {name: found.fits[:, i] for name, i in orders.items()}
         tests = {
@@ -376,7 +376,7 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
         ]
 
     def _vector_tables(self) -> list[Table]:
-        found, tables = self._found, super()._vector_tables()
+        found, tables = self._record, super()._vector_tables()
         names, rows = found.sample.names, self._pivots()
         if tables:
             on, block = [names[i] for i in rows], found.beta[rows]
@@ -444,7 +444,9 @@ class FCVAR(CointegrationModel):
             "The search for the FCVAR's maxima",
             "Use fewer rows, series or lags.",
         )
-        lags.factorise(sample, searched[-1], "co")  # names any column that is a lag of another
+        fitting.require_independent(
+            sample, searched[-1]
+        )  # names any column that is a lag of another
         return searched
 
     @guarded
@@ -498,8 +500,7 @@ class FCVAR(CointegrationModel):
         if not equal and k == 0:
             fits[0, 2:4] = np.nan
         used = {own: maxima[own] for own in sorted({*range(test.rank + 1), r, p})}
-        found = FCVARFindings(
-            title="Fractionally cointegrated VAR (Johansen and Nielsen)",
+        record = FCVARFindings(
             sample=sample,
             eigenvalues=-np.expm1(-solution.roots),
             raw_vectors=np.vstack([whitener @ solution.vectors[:p], solution.vectors[p:]]),
@@ -518,26 +519,29 @@ class FCVAR(CointegrationModel):
             rule="trace",
             imposed=rank,
             nearest=Specification("n" if case == "n" else "ci"),
-            settings={
-                "Deterministic terms": words.DETERMINISTIC[case],
-                "Fractional lags": lags.describe(k, searched),
-                "Memory": "d = b, estimated" if equal else "d and b, estimated",
-                "P-values": "asymptotic, at each rank's b",
-            },
-            own_doubts=[
-                *_start_doubts(sample, case),
-                *_drift_doubts(searches[k].likelihood, case, maxima, test.rank),
-                *_search_doubts(used, equal, has_b=bool(k or r or test.rank)),
-                *_size_doubts(test, fits[:, 2]),
-                *_lag_doubts(full, k, min(own.theta[0] for own in used.values()), p),
-                *tail_doubts(signif),
-            ],
-            notes=_notes(maxima[r], full, k, equal, case),
-            differences=[
-                "This is the I(1) error-correction model, and not the FCVAR. It imposes d = b = 1, "
-                f"where the FCVAR has d = {theta[0]:.2f}"
-                + f" and b = {theta[1]:.2f}" * bool(np.isfinite(fits[r, 2]))
-                + ". Its standard errors, tests and forecasts hold only if both are near 1."
-            ],
+            description=Description(
+                title="Fractionally cointegrated VAR (Johansen and Nielsen)",
+                settings={
+                    "Deterministic terms": words.DETERMINISTIC[case],
+                    "Fractional lags": lags.describe(k, searched),
+                    "Memory": "d = b, estimated" if equal else "d and b, estimated",
+                    "P-values": "asymptotic, at each rank's b",
+                },
+                doubts=[
+                    *_start_doubts(sample, case),
+                    *_drift_doubts(searches[k].likelihood, case, maxima, test.rank),
+                    *_search_doubts(used, equal, has_b=bool(k or r or test.rank)),
+                    *_size_doubts(test, fits[:, 2]),
+                    *_lag_doubts(full, k, min(own.theta[0] for own in used.values()), p),
+                    *tail_doubts(signif),
+                ],
+                notes=_notes(maxima[r], full, k, equal, case),
+                differences=[
+                    "This is the I(1) error-correction model, and not the FCVAR. It imposes "
+                    f"d = b = 1, where the FCVAR has d = {theta[0]:.2f}"
+                    + f" and b = {theta[1]:.2f}" * bool(np.isfinite(fits[r, 2]))
+                    + ". Its standard errors, tests and forecasts hold only if both are near 1."
+                ],
+            ),
         )
-        return FCVARResults(self, found)
+        return FCVARResults(self, record)

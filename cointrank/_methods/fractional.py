@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import chdtrc, ndtr, ndtri
 
 from cointrank import _checks
-from cointrank._base.findings import Findings
+from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, guarded
 from cointrank._base.results import CointegrationResults
 from cointrank._display import plots
@@ -134,7 +134,7 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
         Its statistic is the first component's memory less the last one's, times the square
         root of the number of frequencies used.
         """
-        memory = self._found.memory
+        memory = self._record.memory
         statistic = math.sqrt(len(memory.frequencies)) * float(memory.d[0] - memory.d[-1])
         return HypothesisTest("no cointegration", statistic, memory.pvalue())
 
@@ -142,7 +142,7 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
     def memory(self) -> pd.DataFrame:
         """Each component's memory `d`, on the scale of the levels, with its standard error `se`."""
         return pd.DataFrame(
-            {"d": self._found.memory.d, "se": self._found.memory.se}, self.eigenvalues.index
+            {"d": self._record.memory.d, "se": self._record.memory.se}, self.eigenvalues.index
         )
 
     @cached_property
@@ -152,7 +152,9 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
         It is :math:`s^2 |\Omega_{ab}|^2 / (\Omega_{aa} \Omega_{bb})`, with s the standard error,
         and :math:`\Omega` the components' mean cross-periodogram, freed of their memory.
         """
-        return pd.DataFrame(self._found.memory.cov, self.memory.index, self.memory.index, copy=True)
+        return pd.DataFrame(
+            self._record.memory.cov, self.memory.index, self.memory.index, copy=True
+        )
 
     def test_equal_memory(self, a: str, b: str) -> HypothesisTest:
         r"""Test that two components have the same memory (Corollaries 3 and 5 of the 2006 paper).
@@ -180,7 +182,7 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
         >>> [res.test_equal_memory("c3", other).pvalue < 0.05 for other in ("c2", "c4")]
         [True, False]
         """
-        own, names = self._found.memory, self.memory.index
+        own, names = self._record.memory, self.memory.index
         i, j = sorted(positions(names, [a, b]))
         statistic = own.wald(i, j)
         pvalue = float(chdtrc(1, statistic))
@@ -192,15 +194,15 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
     def averaged_periodogram(self) -> pd.DataFrame:
         """The periodogram matrix's real part, summed over m frequencies, in the series' units."""
         return pd.DataFrame(
-            self._found.root.T @ self._found.root,
-            self._found.sample.columns,
-            self._found.sample.columns,
+            self._record.root.T @ self._record.root,
+            self._record.sample.columns,
+            self._record.sample.columns,
         )
 
     @cached_property
     def _group_sizes(self) -> list[int]:
-        trends, d = self._found.sample.width - self.rank, self._found.memory.d
-        cuts = [j for j in range(trends + 1, len(d)) if d[j - 1] - d[j] > self._found.gap]
+        trends, d = self._record.sample.width - self.rank, self._record.memory.d
+        cuts = [j for j in range(trends + 1, len(d)) if d[j - 1] - d[j] > self._record.gap]
         return np.diff([0, trends, *cuts, *[len(d)] * bool(self.rank)]).tolist()
 
     @cached_property
@@ -213,8 +215,8 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
         """
         # Whitened vectors are not orthogonal once mapped back. Adding the later ones to a vector
         # does not change its memory, so they are orthogonalised from the last.
-        basis = subspace.orthonormal(self._found.vectors[:, ::-1])[:, ::-1]
-        frame = self._by_series(basis * subspace.signs(basis, self._found.sample.scale), "c")
+        basis = subspace.orthonormal(self._record.vectors[:, ::-1])[:, ::-1]
+        frame = self._by_series(basis * subspace.signs(basis, self._record.sample.scale), "c")
         edges = np.cumsum([0, *self._group_sizes])
         return [frame.iloc[:, a:b].copy() for a, b in pairwise(edges)]
 
@@ -224,7 +226,7 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
 
     def plot_periodogram(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the components' log periodograms (all, or `columns`) with the fitted memory."""
-        own, names = self._found.memory, self.memory.index
+        own, names = self._record.memory, self.memory.index
         logs = np.log(2 * np.pi * own.frequencies / (self.nobs - self.model.diff))
         shape = np.exp(-2 * np.outer(logs, own.d - self.model.diff))
         periodogram = np.abs(own.transform[own.skip :]) ** 2
@@ -378,8 +380,7 @@ class FractionalSubspace(CointegrationModel):
             ranks["memory"] = sample.width
         elif ranks["memory"] and clear and rule == "memory" and rank is None:
             doubts += _overlap_doubts(memory, components[:clear], signif)
-        found = FractionalFindings(
-            title="Fractional cointegrating subspaces (Chen and Hurvich)",
+        record = FractionalFindings(
             sample=self._sample,
             eigenvalues=values,
             raw_vectors=vectors,
@@ -390,19 +391,22 @@ class FractionalSubspace(CointegrationModel):
             rule=rule,
             imposed=rank,
             nearest=Specification(("ci", "co", "colo")[min(diff, 2)]),
-            settings={
-                "Differences, taper": f"{diff}, {taper}",
-                "Averaged periodogram": f"frequencies 1 to {m}" + ", whitened" * whiten,
-                "Memory estimates": f"frequencies {skip + 1} to {bandwidth}",
-                "Rule": rule,
-            },
-            own_doubts=doubts,
-            notes=[
-                "The criterion cannot return 0 or full rank. The memory rule returns full rank "
-                "only where differenced series all show short memory."
-            ],
+            description=Description(
+                title="Fractional cointegrating subspaces (Chen and Hurvich)",
+                settings={
+                    "Differences, taper": f"{diff}, {taper}",
+                    "Averaged periodogram": f"frequencies 1 to {m}" + ", whitened" * whiten,
+                    "Memory estimates": f"frequencies {skip + 1} to {bandwidth}",
+                    "Rule": rule,
+                },
+                doubts=doubts,
+                notes=[
+                    "The criterion cannot return 0 or full rank. The memory rule returns full rank "
+                    "only where differenced series all show short memory."
+                ],
+            ),
         )
-        return FractionalSubspaceResults(self, found)
+        return FractionalSubspaceResults(self, record)
 
     def _frequencies(
         self, m: int | None, skip: int | None, bandwidth: int | None, taper: int

@@ -10,6 +10,7 @@ import numpy as np
 from cointrank import _checks
 from cointrank._base.distance import aligned, basis
 from cointrank._base.error_correction import ErrorCorrectionFindings, ErrorCorrectionResults
+from cointrank._base.findings import Description
 from cointrank._base.model import CointegrationModel, guarded
 from cointrank._display.table import Table
 from cointrank._ecm import bootstrap as resampling
@@ -20,7 +21,7 @@ from cointrank._input.labels import positions
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import DETERMINISTIC, Regression, likelihood_ratios
 from cointrank.nulls import _regimes
-from cointrank.nulls._ladder import RankTest, ladder, tail_doubts
+from cointrank.nulls._by_trends import RankTest, nulls_by_trends, tail_doubts
 from cointrank.nulls._statistics import LikelihoodRatio
 
 _METHODS = {"trace": "Trace", "maxeig": "Maximum eigenvalue"}
@@ -37,9 +38,9 @@ def tabulated_test(
     """
     rows, p = regression.rows, regression.series
     if not correction:
-        return ladder(null, math.inf, p).test(value, signif)
+        return nulls_by_trends(null, math.inf, p).test(value, signif)
     free = rows - p * regression.lags - regression.dummies
-    test = ladder(null, free, p).test(value * (free / rows), signif)
+    test = nulls_by_trends(null, free, p).test(value * (free / rows), signif)
     return RankTest(value, test.critical_value * (rows / free), test.pvalue, signif)
 
 
@@ -93,7 +94,7 @@ class JohansenFindings(ErrorCorrectionFindings):
             "one relation too many if they do not: try Johansen with deterministic='ci'."
         )
         # Without a drift, the last statistic has the null of a Dickey-Fuller test with a constant.
-        test, null = self.test, ladder(LikelihoodRatio("ci", self.rule), math.inf, 1)
+        test, null = self.test, nulls_by_trends(LikelihoodRatio("ci", self.rule), math.inf, 1)
         is_clear = null.test(test.statistic[-1:], test.signif / 50).rank
         return f"{super().why_full} {drift}" if is_clear else drift
 
@@ -116,29 +117,29 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
     @property
     def trace_stat(self) -> Array:
         """The trace statistics for the null ranks 0 to p - 1."""
-        return self._found.tests["trace"].statistic.copy()
+        return self._record.tests["trace"].statistic.copy()
 
     @property
     def max_eig_stat(self) -> Array:
         """The maximum eigenvalue statistics for the null ranks 0 to p - 1."""
-        return self._found.tests["maxeig"].statistic.copy()
+        return self._record.tests["maxeig"].statistic.copy()
 
     @property
     def eig(self) -> Array:
         """`eigenvalues` as an array, under statsmodels' name."""
-        return self._found.eigenvalues.copy()
+        return self._record.eigenvalues.copy()
 
     @property
     def evec(self) -> Array:
         """`eigenvectors` as an array, under statsmodels' name."""
-        return self._found.vectors.copy()
+        return self._record.vectors.copy()
 
     def _critical_values(self, method: str) -> Array:
-        found, value = self._found, self._found.tests[method].statistic
+        found, value = self._record, self._record.tests[method].statistic
         model = found.regression, found.nearest, found.null_case
         tests = [_judged(*model, method, value, a, found.correction) for a in (0.1, 0.05, 0.01)]
-        if self._found.draws is not None:
-            tests = [resampling.judged(test, self._found.draws[method]) for test in tests]
+        if self._record.draws is not None:
+            tests = [resampling.judged(test, self._record.draws[method]) for test in tests]
         return np.column_stack([test.critical_value for test in tests])
 
     @cached_property
@@ -166,7 +167,7 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
         -------
         HypothesisTest
         """
-        found, (h, names) = self._found, basis(H)
+        found, (h, names) = self._record, basis(H)
         rows = found.system.names
         if len(h) != len(rows):
             rows = found.sample.names
@@ -187,19 +188,21 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
         -------
         HypothesisTest
         """
-        found = self._found
+        found = self._record
         return restrictions.on_alpha(found.system, positions(found.sample.columns, series))
 
     def _tables(self) -> list[Table]:
-        order = sorted(_METHODS, key=lambda name: name != self._found.rule)
+        order = sorted(_METHODS, key=lambda name: name != self._record.rule)
         tables = [
-            t for m in order for t in self._test_tables(f"{_METHODS[m]} test", self._found.tests[m])
+            t
+            for m in order
+            for t in self._test_tables(f"{_METHODS[m]} test", self._record.tests[m])
         ]
-        tables[0].frame.insert(3, "Eigenvalue", self._found.eigenvalues)
+        tables[0].frame.insert(3, "Eigenvalue", self._record.eigenvalues)
         return tables
 
     def _refit(self, values: Array) -> Array:
-        regression = replace(self._found.regression, y=values)
+        regression = replace(self._record.regression, y=values)
         vectors = regression.partialled(regression.factor()).reduced_rank()[1]
         return vectors[: regression.series, : self.rank]
 
@@ -369,8 +372,7 @@ class Johansen(CointegrationModel):
                 f"Each outlier has {regression.lags + 2} impulse dummies, one for each equation "
                 "that its value enters."
             )
-        found = JohansenFindings(
-            title="Johansen test of the cointegration rank",
+        record = JohansenFindings(
             sample=self._sample,
             eigenvalues=-np.expm1(-roots),
             raw_vectors=vectors,
@@ -385,15 +387,18 @@ class Johansen(CointegrationModel):
             imposed=rank,
             searched=searched,
             nearest=spec,
-            settings={
-                **fitting.describe(sample, spec, regression, searched),
-                "Deciding test": _METHODS[method].lower(),
-                "P-values": source,
-            },
-            own_doubts=doubts,
-            notes=notes,
+            description=Description(
+                title="Johansen test of the cointegration rank",
+                settings={
+                    **fitting.describe(sample, spec, regression, searched),
+                    "Deciding test": _METHODS[method].lower(),
+                    "P-values": source,
+                },
+                doubts=doubts,
+                notes=notes,
+            ),
         )
-        return JohansenResults(self, found)
+        return JohansenResults(self, record)
 
     def _doubts(self, tabulated: bool, no_lag_tried: bool) -> list[str]:
         doubts = []

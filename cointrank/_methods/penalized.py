@@ -12,6 +12,7 @@ import pandas as pd
 
 from cointrank import _checks
 from cointrank._base.error_correction import ErrorCorrectionFindings, ErrorCorrectionResults
+from cointrank._base.findings import Description
 from cointrank._base.model import CointegrationModel, guarded
 from cointrank._base.tables import TREND_WORDS
 from cointrank._display import plots
@@ -68,7 +69,6 @@ class PenalizedFindings(ErrorCorrectionFindings):
     """The criterion, by rank and by the lags in `searched`."""
 
     criterion: Array
-    searched: range
 
 
 class PenalizedECMResults(ErrorCorrectionResults[PenalizedFindings]):
@@ -88,12 +88,12 @@ class PenalizedECMResults(ErrorCorrectionResults[PenalizedFindings]):
     @cached_property
     def criterion(self) -> pd.DataFrame:
         """The criterion by rank (rows) and lagged differences (columns), on one common sample."""
-        frame = pd.DataFrame(self._found.criterion, columns=self._found.searched, copy=True)
+        frame = pd.DataFrame(self._record.criterion, columns=self._record.searched, copy=True)
         return frame.rename_axis(index="rank", columns="k_ar_diff")
 
     def _run_on(self, shocks: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
-            paths = self._found.regression.propagate(self._coefficients, self.nobs, shocks)
+            paths = self._record.regression.propagate(self._coefficients, self.nobs, shocks)
         if not np.isfinite(paths).all():
             raise ValueError("The fitted model is explosive, and overflows. Use fewer steps.")
         return paths[:, self.k_ar_diff + 1 :]
@@ -104,7 +104,7 @@ class PenalizedECMResults(ErrorCorrectionResults[PenalizedFindings]):
         Daily dates with no weekends continue on business days, holidays included. Rows
         without dates are numbered on.
         """
-        steps, sample = _checks.integer(steps, "steps", 1, 100_000), self._found.sample
+        steps, sample = _checks.integer(steps, "steps", 1, 100_000), self._record.sample
         index = dates.following(sample.index, steps)
         return pd.DataFrame(
             self._run_on(np.zeros((1, steps, sample.width)))[0], index, sample.columns
@@ -117,7 +117,7 @@ class PenalizedECMResults(ErrorCorrectionResults[PenalizedFindings]):
 
         The 95% intervals take the coefficients as known, and the errors as normal.
         """
-        sample = self._found.sample
+        sample = self._record.sample
         mean = self.forecast(_checks.integer(steps, "steps", 1, 1000))
         impulses = np.zeros((sample.width, steps, sample.width))
         spread, axes = np.linalg.eigh(
@@ -252,8 +252,7 @@ class PenalizedECM(CointegrationModel):
             cost = (2 * (p - best[rule]) - 1) * prices[rule]
             unit = 1.0 if whiten else float(np.square(sample.scale).mean())
             doubts = self._penalty_doubts(best, rule, _share(cost, objective, unit, p))
-        found = PenalizedFindings(
-            title="Penalized error-correction model (Li, Pan and Yao)",
+        record = PenalizedFindings(
             sample=self._sample,
             eigenvalues=-np.expm1(-roots) if weight is None else roots,
             raw_vectors=vectors,
@@ -265,17 +264,21 @@ class PenalizedECM(CointegrationModel):
             rule=rule,
             imposed=rank,
             nearest=Specification(case, k),
-            settings={
-                "Deterministic terms": TREND_WORDS[self.trend] + ", unrestricted" * (case != "n"),
-                "Lagged differences": lags.describe(k, searched),
-                "Penalty": "{} (xi={:.3g}, eta={:.3g})".format(rule, *penalties[rule]),
-                "Objective": objective + ", whitened" * (whiten and weight is not None),
-            },
-            own_doubts=doubts,
-            if_full="But the last relation costs one parameter only, so a trend with no drift "
-            "often passes for one: compare select_rank.",
+            description=Description(
+                title="Penalized error-correction model (Li, Pan and Yao)",
+                settings={
+                    "Deterministic terms": TREND_WORDS[self.trend]
+                    + ", unrestricted" * (case != "n"),
+                    "Lagged differences": lags.describe(k, searched),
+                    "Penalty": "{} (xi={:.3g}, eta={:.3g})".format(rule, *penalties[rule]),
+                    "Objective": objective + ", whitened" * (whiten and weight is not None),
+                },
+                doubts=doubts,
+                if_full="But the last relation costs one parameter only, so a trend with no drift "
+                "often passes for one: compare select_rank.",
+            ),
         )
-        return PenalizedECMResults(self, found)
+        return PenalizedECMResults(self, record)
 
     def _penalty_doubts(self, best: dict[str, int], rule: str, share: float) -> list[str]:
         """Doubt a rank beyond which a relation would have to explain `share` of its changes.

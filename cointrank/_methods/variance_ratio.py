@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank import _checks
-from cointrank._base.findings import Findings
+from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, clear_errors, guarded
 from cointrank._base.results import CointegrationResults
 from cointrank._base.tables import TREND_WORDS, percent
@@ -17,7 +17,7 @@ from cointrank._ecm.specification import NEAREST_CASE, Specification
 from cointrank._numerics import Array, spectral
 from cointrank._numerics.filters import TRENDS, detrend, fractional_sum
 from cointrank._numerics.linalg import factor, pencil
-from cointrank.nulls._ladder import RankTest, ladder, tail_doubts
+from cointrank.nulls._by_trends import RankTest, nulls_by_trends, tail_doubts
 from cointrank.nulls._public import checked_variance_ratio
 from cointrank.nulls._statistics import VarianceRatio
 
@@ -71,25 +71,25 @@ class VarianceRatioRankResults(CointegrationResults[VarianceRatioFindings]):
     @property
     def d(self) -> float:
         """The memory under which the p-values hold, as given or estimated."""
-        return self._found.null.d
+        return self._record.null.d
 
     @property
     def d1(self) -> float:
         """The order of the fractional sum."""
-        return self._found.null.d1
+        return self._record.null.d1
 
     @cached_property
     def univariate(self) -> pd.DataFrame:
         """Each series' own test of memory `d` against less: with d = 1, a unit-root test."""
-        test = ladder(self._found.null, self.nobs, 1).test(
-            self._found.ratios, self._found.test.signif
+        test = nulls_by_trends(self._record.null, self.nobs, 1).test(
+            self._record.ratios, self._record.test.signif
         )
-        return test.frame().set_axis(self._found.sample.columns)
+        return test.frame().set_axis(self._record.sample.columns)
 
     @cached_property
     def memory(self) -> pd.DataFrame:
         """Each series' own memory `d`, by local Whittle, with its standard error `se`."""
-        found, d = self._found, self._found.estimates
+        found, d = self._record, self._record.estimates
         if d is None:
             with clear_errors():
                 d = spectral.memory(found.sample.values, found.bandwidth)
@@ -97,12 +97,12 @@ class VarianceRatioRankResults(CointegrationResults[VarianceRatioFindings]):
         return pd.DataFrame({"d": d, "se": se}, found.sample.columns, copy=True)
 
     def _tables(self) -> list[Table]:
-        headings = ["Statistic", f"{percent(self._found.test.signif)} critical", "p-value"]
-        frame = pd.DataFrame(self.univariate.to_numpy(), self._found.sample.names, headings)
-        if self._found.estimates is not None:
+        headings = ["Statistic", f"{percent(self._record.test.signif)} critical", "p-value"]
+        frame = pd.DataFrame(self.univariate.to_numpy(), self._record.sample.names, headings)
+        if self._record.estimates is not None:
             frame[["Memory d", "Std. error"]] = self.memory.to_numpy()
         alone = Table("Each series alone", frame, starred={"Statistic": "p-value"})
-        return super()._tables() + [alone] * (self._found.sample.width > 1)
+        return super()._tables() + [alone] * (self._record.sample.width > 1)
 
 
 class VarianceRatioRank(CointegrationModel):
@@ -197,13 +197,12 @@ class VarianceRatioRank(CointegrationModel):
         elif bandwidth is not None:
             raise ValueError("bandwidth is only used with d='estimate'. Pass that, or drop it.")
         null = checked_variance_ratio(self.trend, d1, d)
-        distribution = ladder(null, n, p)
+        distribution = nulls_by_trends(null, n, p)
 
         values, vectors, ratios = decompose(self.endog, self.trend, null.d1)
         scale = n ** (2 * null.d1)
         test = distribution.test(scale * values.cumsum()[::-1], signif)
-        found = VarianceRatioFindings(
-            title="Variance ratio test of the cointegration rank (Nielsen)",
+        record = VarianceRatioFindings(
             sample=self._sample,
             eigenvalues=values,
             raw_vectors=vectors,
@@ -216,11 +215,14 @@ class VarianceRatioRank(CointegrationModel):
             estimates=estimates,
             imposed=rank,
             nearest=Specification(NEAREST_CASE[self.trend]),
-            settings={
-                "Deterministic terms": TREND_WORDS[self.trend],
-                "Fractional sum d1": f"{null.d1:g}",
-                "Memory d": f"{null.d:.4g} ({source})",
-            },
-            own_doubts=doubts,
+            description=Description(
+                title="Variance ratio test of the cointegration rank (Nielsen)",
+                settings={
+                    "Deterministic terms": TREND_WORDS[self.trend],
+                    "Fractional sum d1": f"{null.d1:g}",
+                    "Memory d": f"{null.d:.4g} ({source})",
+                },
+                doubts=doubts,
+            ),
         )
-        return VarianceRatioRankResults(self, found)
+        return VarianceRatioRankResults(self, record)

@@ -224,7 +224,7 @@ class Regression:
         rest = r[..., levels:, levels:]
         return with_rows(rest, r[..., used:levels, levels:]) if used < levels else rest
 
-    def misfits(self, r: Array) -> Array:
+    def log_dets(self, r: Array) -> Array:
         """Return log det of the residual covariance with 0, 1, ... lags, along the last axis.
 
         It is that of every series' equation, whichever are `given`.

@@ -245,8 +245,8 @@ class Search:
         self._tied = None if equal else Search(likelihood, True)
         axis = np.linspace(0, UPPER, 21 if equal else 11).clip(LOWER)
         points = zip(axis, axis, strict=True) if equal else itertools.product(axis, axis)
-        self._thetas, misfits = zip(*itertools.starmap(likelihood.sketch, points), strict=True)
-        self._grid = np.reshape(misfits, (len(axis), 1 if equal else len(axis), -1))
+        self._thetas, log_dets = zip(*itertools.starmap(likelihood.sketch, points), strict=True)
+        self._grid = np.reshape(log_dets, (len(axis), 1 if equal else len(axis), -1))
         # How far a peak can rise between the points, and with a level of its own.
         self._margin = likelihood.series * (5 + likelihood.rows * (axis[2] - axis[1]) ** 2 / 2)
 

@@ -8,7 +8,7 @@ from cointrank._ecm import lags
 from cointrank._numerics import Array, dynamics
 from cointrank._numerics.ecm import Regression
 from cointrank._select.terms import Terms
-from cointrank.nulls._ladder import ladder
+from cointrank.nulls._by_trends import nulls_by_trends
 from cointrank.nulls._statistics import LikelihoodRatio
 
 
@@ -38,9 +38,13 @@ def johansen(z: Array, terms: Terms, most: int) -> Correction | None:
         restricted={f"bend {i}": ramp for i, ramp in enumerate(terms.ramps)},
     )
     r = regression.factor()
-    if (best := lags.hannan_quinn(regression.misfits(r), p * p, regression.rows)) < regression.lags:
+    if (
+        best := lags.hannan_quinn(regression.log_dets(r), p * p, regression.rows)
+    ) < regression.lags:
         regression, r = regression.shortened(r, best)
     roots, vectors = regression.partialled(r).reduced_rank()
     free = regression.rows - p * regression.lags - regression.dummies
-    null = ladder(LikelihoodRatio(regression.deterministic, "maxeig"), free, p + extra, 1 + extra)
+    null = nulls_by_trends(
+        LikelihoodRatio(regression.deterministic, "maxeig"), free, p + extra, 1 + extra
+    )
     return Correction(regression, roots, vectors[:p], null.score(free * roots))

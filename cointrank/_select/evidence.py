@@ -17,7 +17,7 @@ from cointrank._select import filters, reversion
 from cointrank._select.correction import Correction, johansen
 from cointrank._select.reversion import Reversion
 from cointrank._select.terms import Terms
-from cointrank.nulls._ladder import RankTest, ladder
+from cointrank.nulls._by_trends import RankTest, nulls_by_trends
 from cointrank.nulls._statistics import VarianceRatio
 
 TESTS = ("Dickey-Fuller", "Johansen", "Variance ratio")
@@ -110,7 +110,7 @@ def _variance_ratio(z: Array, terms: Terms) -> Array:
         np.column_stack([z, *terms.ramps]) if terms.bends else z,
     )
     statistic = n ** (2 * _D1) * decompose(x, trend, _D1)[0].cumsum()[::-1]
-    return ladder(VarianceRatio(trend, _D1, 1.0), n, x.shape[1]).score(statistic)[:p]
+    return nulls_by_trends(VarianceRatio(trend, _D1, 1.0), n, x.shape[1]).score(statistic)[:p]
 
 
 def _weigh(y: Array, terms: Terms, most: int) -> Evidence:

@@ -11,7 +11,7 @@ from cointrank._numerics.filters import detrend
 from cointrank._numerics.linalg import combine, step_factor
 from cointrank._numerics.subspace import complement, orthonormal
 from cointrank._numerics.unit_root import phillips_perron
-from cointrank.nulls._ladder import ladder
+from cointrank.nulls._by_trends import nulls_by_trends
 from cointrank.nulls._statistics import LastComponent
 
 ORDERS = ("I(2)", "I(1)", "fractional", "I(0)")
@@ -32,7 +32,7 @@ def looks_i2(z: Array) -> bool:
     # In a short sample no test rejects, so the changes must also be persistent in fact.
     if mean_autocorrelation(leading, 1)[0] <= _PERSISTENT:
         return False
-    null = ladder(LastComponent("c", True, 5), len(leading), 1)
+    null = nulls_by_trends(LastComponent("c", True, 5), len(leading), 1)
     return not null.test(phillips_perron(leading, "c"), _LEVEL).rank
 
 

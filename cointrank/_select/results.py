@@ -19,7 +19,7 @@ from cointrank._numerics.linalg import combine
 from cointrank._select import orders, vectors, words
 from cointrank._select.evidence import Evidence, assess
 from cointrank._select.opinions import METHODS, Opinions
-from cointrank.nulls._ladder import RankTest
+from cointrank.nulls._by_trends import RankTest
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -31,6 +31,15 @@ class SelectFindings(Findings):
     adjustment: Adjustment
     sentences: list[str]
     plausible: tuple[int, int]
+    relations_first = True
+
+    @property
+    def observed(self) -> Array:
+        return removal(self.adjustment).original.values
+
+    @property
+    def terms(self) -> Array | None:
+        return self.system.terms_for(self.beta) if self.evidence.correction else None
 
     @property
     def test(self) -> RankTest:
@@ -89,34 +98,34 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
     @cached_property
     def reason(self) -> str:
         """Why, as a paragraph."""
-        found = self._found
+        found = self._record
         return " ".join([*found.sentences, *[words.I2] * found.is_i2, *found.alone])
 
     @property
     def results(self) -> dict[str, CointegrationResults]:
         """Each method's own result on the adjusted series, by name."""
-        return self._found.ranks.results
+        return self._record.ranks.results
 
     @property
     def notes(self) -> list[str]:
         """The doubts about this result, then what else its summary notes."""
-        return [*super().notes, *self._found.alone]
+        return [*super().notes, *self._record.alone]
 
     def _footnotes(self) -> list[str]:
-        in_reason = [removal(self.adjustment).note, *self._found.alone]
+        in_reason = [removal(self.adjustment).note, *self._record.alone]
         return [*(note for note in self.notes if note not in in_reason), words.OPINIONS]
 
     def _vector_tables(self) -> list[Table]:
         return [*super()._vector_tables(), *event_tables(self.adjustment)]
 
     def _refit(self, values: Array) -> Array:
-        found = self._found
+        found = self._record
         again = assess(found.sample.with_values(values), removal(found.adjustment).bends)
         return vectors.estimate(again, self.rank)[1][:, : self.rank]
 
     def __repr__(self) -> str:
         low, high = self.rank_range
-        firmness = "small sample" if self._found.is_small else "firm"
+        firmness = "small sample" if self._record.is_small else "firm"
         if low < high:
             firmness = f"evidence from {low} to {high}"
         return f"{super().__repr__()[:-1]}; {firmness}>"
@@ -128,7 +137,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
         Together they span all combinations of the series. A basis is determined only up to
         adding directions of lower order. Fractional trends come before fractional relations.
         """
-        found, sample = self._found, self._found.sample
+        found, sample = self._record, self._record.sample
         with clear_errors():
             bases = orders.directions(found.whitened, sample.step_factor @ found.beta, found.is_i2)
         own: dict[str, Array] = {name: sample.whitener @ basis for name, basis in bases.items()}
@@ -148,13 +157,13 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
         reservations = []
         if low < high:
             reservations.append(f"The evidence is split: ranks {low} to {high} are plausible.")
-        if self._found.is_small:
+        if self._record.is_small:
             reservations.append("The sample is too small to be sure.")
         firmness = " ".join(reservations) or "The answer is firm."
         return f"{super()._verdict()} {firmness} {self.reason}"
 
     def _tables(self) -> list[Table]:
-        found, test = self._found, self._found.test
+        found, test = self._record, self._record.test
         scores = found.evidence.scores if len(found.evidence.scores) > 1 else {}
         name = "Combined" if scores else "Score"
         columns = {

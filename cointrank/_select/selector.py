@@ -8,8 +8,9 @@ from cointrank._adjust.events import BREAKS
 from cointrank._adjust.removal import Removal, remove
 from cointrank._adjust.request import is_auto, request
 from cointrank._adjust.results import Adjustment, removal
+from cointrank._base.findings import Description
 from cointrank._base.model import CointegrationModel, guarded
-from cointrank._ecm import lags
+from cointrank._ecm import fitting
 from cointrank._ecm.specification import Specification
 from cointrank._input.labels import label
 from cointrank._input.sample import Sample
@@ -83,7 +84,7 @@ class RankSelector(CointegrationModel):
             )
         sample.require_rows(max(sample.width + 6, 11) + 2 * len(sample.exog_names), "select_rank")
         if sample.exog_names:
-            lags.factorise(sample, 0, "ci")  # names any regressor that is collinear
+            fitting.require_independent(sample, 0)  # names any regressor that is collinear
         self._request = request(sample, *options)
 
     @guarded
@@ -102,16 +103,10 @@ class RankSelector(CointegrationModel):
             settings["Estimator"] = "least persistence"
         searched = self._searches and not self._adjustment
         record = SelectFindings(
-            title="Recommended cointegration rank",
             sample=sample,
-            unadjusted=removed.original.values if removed else None,
-            spent=removed.parameters,
             eigenvalues=values,
             raw_vectors=raw_vectors,
-            relations_first=True,
             nearest=_nearest(found),
-            has_terms=found.correction is not None,
-            differences=words.differences(found),
             evidence=found,
             adjustment=adjustment,
             sentences=words.reason(found, removed, searched, raw.rank if raw else None),
@@ -119,9 +114,13 @@ class RankSelector(CointegrationModel):
             ranks=Opinions(rule, found.rank, sample),
             rule=rule,
             imposed=None,
-            settings=settings,
-            own_doubts=[*removed.doubts, *doubts],
-            notes=[words.SCORES] * (found.correction is not None),
+            description=Description(
+                title="Recommended cointegration rank",
+                differences=words.differences(found),
+                settings=settings,
+                doubts=[*removed.doubts, *doubts],
+                notes=[words.SCORES] * (found.correction is not None),
+            ),
         )
         return SelectRankResults(self, record)
 

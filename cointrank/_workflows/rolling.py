@@ -146,7 +146,7 @@ class RollingResults:
         )
         table = Table("Windows by rank", counts.rename_axis("Rank"))
         return Summary(
-            f"Windows: {findings(self.full_sample).title}",
+            f"Windows: {findings(self.full_sample).description.title}",
             verdict,
             [table],
             self._remarks() + self._notes,

@@ -27,7 +27,7 @@ from cointrank._numerics import Array
 from cointrank._numerics.ecm import Regression, likelihood_ratios
 from cointrank._numerics.linalg import clearance, transposed
 from cointrank._workflows.windows import Job, Rows, Window
-from cointrank.nulls._ladder import RankTest
+from cointrank.nulls._by_trends import RankTest
 from cointrank.nulls._statistics import LikelihoodRatio
 
 _MODEL_OPTIONS = {"deterministic", "missing"}
@@ -42,7 +42,7 @@ def fit_windows(job: Job, sample: Sample, rows: list[Rows], progress: bool) -> d
         return {}
     if (model := _one_fit(job, rows)) is None:
         return {}
-    length, searched = model.sample.nobs, cast(range, model.searched)
+    length, searched = model.sample.nobs, model.searched
     longest = replace(model.regression, lags=searched[-1])
     if (size := _CELLS // (length * longest.width)) < _FEWEST:
         return {}
@@ -96,7 +96,7 @@ def _factorised(
     clear = (clearance(r, lags.rounding(sample, stack)) > 1e5) & ~may_doubt(stack.y)
     best = np.full(len(r), stack.lags)
     if len(searched) > 1:
-        best[clear] = lags.penalised(stack.misfits(r[clear]), stack.series**2, stack.rows).argmin(
+        best[clear] = lags.penalised(stack.log_dets(r[clear]), stack.series**2, stack.rows).argmin(
             -1
         )
     for k in np.unique(best[clear]).tolist():

@@ -23,7 +23,7 @@ from cointrank._numerics import Array, spectral
 from cointrank._numerics.filters import TRENDS, detrend
 from cointrank._numerics.linalg import factor
 from cointrank._numerics.unit_root import newey_west_lags, phillips_perron
-from cointrank.nulls._ladder import ladder
+from cointrank.nulls._by_trends import nulls_by_trends
 from cointrank.nulls._public import checked_variance_ratio
 
 _TESTS = {"adf": "ADF", "pp": "PP", "kpss": "KPSS", "variance_ratio": "VR"}
@@ -88,7 +88,7 @@ def _tests(x: Array, trend: str) -> dict[str, float]:
     pp = float(phillips_perron(x[:, None], trend)[0])
     level, level_pvalue = _statsmodels(kpss, x, regression=trend.replace("n", "c"))
     ratio = n ** (2 * _D1) * decompose(x[:, None], trend, _D1)[0]
-    test = ladder(checked_variance_ratio(trend, _D1, 1.0), n, 1).test(ratio, _LEVEL)
+    test = nulls_by_trends(checked_variance_ratio(trend, _D1, 1.0), n, 1).test(ratio, _LEVEL)
     return {
         "adf": adf,
         "adf_pvalue": adf_pvalue,

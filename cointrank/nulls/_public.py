@@ -12,7 +12,7 @@ from cointrank._feedback import warn
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import DETERMINISTIC
 from cointrank._numerics.filters import TRENDS
-from cointrank.nulls._ladder import ladder, tail_doubts
+from cointrank.nulls._by_trends import nulls_by_trends, tail_doubts
 from cointrank.nulls._statistics import LastComponent, LikelihoodRatio, Statistic, VarianceRatio
 
 
@@ -42,16 +42,16 @@ class NullDistribution:
 
     def __init__(self, statistic: Statistic, trends: int, nobs: float) -> None:
         trends = _checks.integer(trends, "trends", 1, _checks.MAX_SERIES)
-        self._ladder = ladder(statistic, nobs, trends, trends)
+        self._nulls = nulls_by_trends(statistic, nobs, trends, trends)
 
     def __repr__(self) -> str:
-        own = self._ladder
+        own = self._nulls
         return f"<NullDistribution: {own.statistic}, trends={own.trends[0]}, nobs={own.nobs}>"
 
     def _score(self, x: ArrayLike) -> Array:
         values = _numbers(x, "x")
-        score = self._ladder.score(values.ravel()).reshape(values.shape)
-        return score if self._ladder.statistic.lower_tail else np.where(values > 0, score, -np.inf)
+        score = self._nulls.score(values.ravel()).reshape(values.shape)
+        return score if self._nulls.statistic.lower_tail else np.where(values > 0, score, -np.inf)
 
     def _quantile(self, q: ArrayLike, sign: int) -> Any:
         levels = _numbers(q, "q")
@@ -60,8 +60,8 @@ class NullDistribution:
         inner = levels[(levels > 0) & (levels < 1)]
         warn(tail_doubts(np.minimum(inner, 1 - inner).min(initial=0.5)))
         score = sign * ndtri(levels)
-        least = -np.inf if self._ladder.statistic.lower_tail else 0.0
-        found = self._ladder.quantile(score).reshape(levels.shape)
+        least = -np.inf if self._nulls.statistic.lower_tail else 0.0
+        found = self._nulls.quantile(score).reshape(levels.shape)
         return np.where(np.isinf(score), np.maximum(score, least), found)[()]
 
     def sf(self, x: ArrayLike) -> Any:

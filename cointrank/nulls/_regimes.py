@@ -17,7 +17,7 @@ from cointrank import _checks
 from cointrank._feedback import progress_bar
 from cointrank._numerics import Array
 from cointrank._numerics.linalg import transposed
-from cointrank.nulls._ladder import RankTest
+from cointrank.nulls._by_trends import RankTest
 
 # For each case: how many powers of time each regime has outside the relations, how many inside,
 # and whether the one inside stands for a drift, which takes the place of a stochastic trend.

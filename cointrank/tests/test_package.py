@@ -23,6 +23,7 @@ LAYERS = [
     "_base",
     "_methods",
     "simulate",
+    "_many",
     "_select",
     "_workflows",
     "__init__",

@@ -1,5 +1,4 @@
 import pickle
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +7,6 @@ from scipy.signal import lfilter
 from statsmodels.tsa.vector_ar.vecm import select_order
 
 import cointrank as cr
-from cointrank._base.estimates import findings
 from cointrank.tests.ecm.macro import figures, fitted, recorded
 from cointrank.tests.helpers import (
     assert_rate,
@@ -240,17 +238,3 @@ class TestDistanceBound:
     def test_too_few_draws_are_refused(self):
         with pytest.raises(ValueError, match="at least 99 draws"):
             cr.Johansen(DATA).fit().distance_bound(0.99, draws=50)
-
-
-def test_a_method_that_adjusts_its_data_steers_what_follows():
-    res = cr.EigenCointegration(DATA + 10 * np.arange(3)).fit()
-    own = DATA.to_numpy() + 100 * (np.arange(300) > 150)[:, None]
-    record = replace(findings(res), unadjusted=own, spent=20, has_terms=True)
-    steered = cr.CointegrationResults(res.model, record)
-    close(steered.resid, own @ res.beta)
-    close(steered.inference().beta, res.inference().beta)
-    assert (steered.inference().bse[1:] > res.inference().bse[1:]).all(axis=None)
-    close(record.terms[0], -res.resid.mean())
-    assert "constant" in str(steered.summary().tables[-1])
-    with doubt("adjusted series"):
-        steered.to_vecm()

@@ -8,7 +8,7 @@ from scipy.stats import kstest
 
 import cointrank as cr
 from cointrank.nulls import _extensions, _simulation, _surfaces
-from cointrank.nulls._ladder import Ladder
+from cointrank.nulls._by_trends import NullsByTrends
 from cointrank.nulls._quantiles import SCORES
 from cointrank.nulls._statistics import (
     CASES,
@@ -40,10 +40,10 @@ def no_simulation(monkeypatch):
 @pytest.mark.parametrize("statistic", DEFAULTS, ids=str)
 def test_every_size_has_a_null_at_once_that_rises_with_the_trends(statistic, no_simulation):
     for nobs in (14, 57, 505, 1004, 5000, 10**6):
-        rungs = Ladder(statistic, nobs, int(min(statistic.max_trends(nobs), 500)), 1)
-        assert (np.diff(rungs.knots) > 0).all()
+        nulls = NullsByTrends(statistic, nobs, int(min(statistic.max_trends(nobs), 500)), 1)
+        assert (np.diff(nulls.knots) > 0).all()
         # The unit-root statistic levels off as the trends fill the last rows.
-        assert (np.diff(np.abs(rungs.quantile(0.0)[rungs.trends < 0.95 * nobs])) < 0).all()
+        assert (np.diff(np.abs(nulls.quantile(0.0)[nulls.trends < 0.95 * nobs])) < 0).all()
 
 
 @no_doubts
@@ -77,14 +77,14 @@ def test_the_extensions_match_cells_simulated_again(statistic, trends, nobs, dra
 @pytest.mark.parametrize("statistic", [s for s in DEFAULTS if not isinstance(s, Score)], ids=str)
 @pytest.mark.parametrize("nobs", [1000, 30_000])
 def test_they_join_the_surfaces_without_a_jump(statistic, nobs):
-    knots = Ladder(statistic, nobs, 104, 97).knots[:, np.abs(SCORES) <= 2]
+    knots = NullsByTrends(statistic, nobs, 104, 97).knots[:, np.abs(SCORES) <= 2]
     sd = (knots[0, -1] - knots[0, 0]) / 4
     assert np.abs(np.diff(knots, 2, axis=0)).max() < 0.05 * sd  # half a point of size
 
 
 def test_the_limit_of_the_trace_has_its_known_moments():
     # With no deterministic terms and many trends: a mean of 2k^2 - k, and a variance of 3k^2.
-    rungs = Ladder(LikelihoodRatio("n", "trace"), math.inf, 500, 101)
-    k, middle = rungs.trends, rungs.quantile(0.0)
+    nulls = NullsByTrends(LikelihoodRatio("n", "trace"), math.inf, 500, 101)
+    k, middle = nulls.trends, nulls.quantile(0.0)
     np.testing.assert_allclose((middle - 2 * k**2 + k) / (3**0.5 * k), 0, atol=0.12)
-    np.testing.assert_allclose((rungs.quantile(1.0) - middle) / (3**0.5 * k), 1, atol=0.08)
+    np.testing.assert_allclose((nulls.quantile(1.0) - middle) / (3**0.5 * k), 1, atol=0.08)

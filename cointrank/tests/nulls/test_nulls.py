@@ -9,7 +9,7 @@ from statsmodels.tsa.coint_tables import c_sja, c_sjt
 import cointrank as cr
 from cointrank._base.estimates import findings
 from cointrank.nulls import _simulation, _surfaces
-from cointrank.nulls._ladder import ladder
+from cointrank.nulls._by_trends import nulls_by_trends
 from cointrank.nulls._statistics import LastComponent, LikelihoodRatio, VarianceRatio, sample
 from cointrank.tests.helpers import doubt, no_doubts, reference, walks
 
@@ -135,15 +135,15 @@ def test_refusals(call, error, message):
     "statistic",
     [LikelihoodRatio("coli", "trace"), VarianceRatio("c", 0.1, 1.0), LastComponent("c", True, 5)],
 )
-def test_a_ladder_judges_a_stack_as_each_rung_judges_its_own(statistic):
-    rungs = ladder(statistic, 900, 40)
-    stack = rungs.critical_values(0.05) * np.random.default_rng(0).uniform(0.97, 1.2, (30, 40))
+def test_a_stack_gets_the_pvalues_of_each_number_of_trends(statistic):
+    nulls = nulls_by_trends(statistic, 900, 40)
+    stack = nulls.critical_values(0.05) * np.random.default_rng(0).uniform(0.97, 1.2, (30, 40))
     stack[0], stack[1] = 1e6 * stack[0], 0
-    test = rungs.test(stack, 0.05)
-    for rung, trends in enumerate(rungs.trends):
+    test = nulls.test(stack, 0.05)
+    for rank, trends in enumerate(nulls.trends):
         alone = cr.nulls.NullDistribution(statistic, trends, 900)
-        pvalue = (alone.cdf if statistic.lower_tail else alone.sf)(stack[:, rung])
-        np.testing.assert_allclose(test.pvalue[:, rung], pvalue, rtol=1e-8)
+        pvalue = (alone.cdf if statistic.lower_tail else alone.sf)(stack[:, rank])
+        np.testing.assert_allclose(test.pvalue[:, rank], pvalue, rtol=1e-8)
     assert test.critical_value.shape == stack.shape
-    assert test.ranks.tolist() == [rungs.test(row, 0.05).rank for row in stack]
+    assert test.ranks.tolist() == [nulls.test(row, 0.05).rank for row in stack]
     assert test.ranks[:2].tolist() == [40, 0]

@@ -60,7 +60,7 @@ def test_misfits_are_those_of_each_lag_on_the_common_rows():
     regression = Regression(y, 3, "co")
     each = [replace(regression, y=y[3 - k :], lags=k) for k in range(4)]
     expected = [own.partialled(own.factor()).log_det() for own in each]
-    np.testing.assert_allclose(regression.misfits(regression.factor()), expected, rtol=1e-10)
+    np.testing.assert_allclose(regression.log_dets(regression.factor()), expected, rtol=1e-10)
 
 
 @pytest.mark.parametrize("data", DATA)

@@ -70,7 +70,7 @@ def _profiles(statistic: Statistic, trends: Array, nobs: float) -> Array:
     return np.vstack([found, _surfaces.profiles(statistic, within, nobs)]) if len(within) else found
 
 
-class Ladder:
+class NullsByTrends:
     """A statistic's distribution for `most` trends, one fewer, and so on down to `fewest`."""
 
     def __init__(self, statistic: Statistic, nobs: float, most: int, fewest: int) -> None:
@@ -85,19 +85,19 @@ class Ladder:
         self.knots = quantiles(_profiles(statistic, trends, nobs))
         self._straighten = statistic.straightener(trends, nobs)
         self._critical: dict[float, Array] = {}
-        # With the rungs' knots laid end to end, one interpolation serves them all.
+        # With the distributions' knots laid end to end, one interpolation serves them all.
         self._low, self._high = self.knots[:, 0].copy(), self.knots[:, -1].copy()
         widths = 1.01 * (self._high - self._low)
         self._shift = widths.cumsum() - widths + self._low[0] - self._low
         self._line = (self.knots + self._shift[:, None]).ravel(), np.tile(SCORES, len(trends))
 
     def score(self, value: Array) -> Array:
-        """Return the normal scores of values whose last axis broadcasts against the rungs."""
+        """Return the normal scores of values whose last axis runs over the numbers of trends."""
         x = np.minimum(np.maximum(self._straighten(value), self._low), self._high)
         return np.interp(x + self._shift, *self._line)
 
     def quantile(self, score: Array | float) -> Array:
-        """Invert `score`: at one score for each rung, or at many for a single rung."""
+        """Invert `score`: at one score for each distribution, or at many for a single one."""
         place = np.interp(np.ravel(score), SCORES, np.arange(len(SCORES)))
         after = np.minimum(place.astype(int), len(SCORES) - 2)
         low, high = self.knots[:, after], self.knots[:, after + 1]
@@ -106,14 +106,14 @@ class Ladder:
             return self.statistic.restore(x, self.trends, self.nobs)
 
     def critical_values(self, signif: float) -> Array:
-        """Return the value on each rung beyond which the test rejects."""
+        """Return the values beyond which the test rejects."""
         if (found := self._critical.get(signif)) is None:
             sign = 1 if self.statistic.lower_tail else -1
             found = self._critical[signif] = self.quantile(sign * ndtri(signif))
         return found.copy()
 
     def test(self, value: Array, signif: float) -> RankTest:
-        """Judge the statistics of the null ranks 0, 1, ..., or a stack with a row a sample."""
+        """Test the null ranks 0, 1, ..., or a stack of them with a row a sample."""
         score, critical = self.score(value), self.critical_values(signif)
         if critical.shape != score.shape:
             critical = np.broadcast_to(critical, score.shape).copy()
@@ -122,6 +122,6 @@ class Ladder:
 
 
 @lru_cache(maxsize=512)
-def ladder(statistic: Statistic, nobs: float, most: int, fewest: int = 1) -> Ladder:
-    """Return a cached `Ladder`."""
-    return Ladder(statistic, nobs, most, fewest)
+def nulls_by_trends(statistic: Statistic, nobs: float, most: int, fewest: int = 1) -> NullsByTrends:
+    """Return a cached `NullsByTrends`."""
+    return NullsByTrends(statistic, nobs, most, fewest)
