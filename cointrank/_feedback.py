@@ -25,6 +25,32 @@ class CointegrationWarning(UserWarning):
     """
 
 
+class Note(str):
+    """A note or doubt that ends in advice on what to call next.
+
+    It reads as the two together. A table for a paper prints the `statement` alone.
+    """
+
+    statement: str
+
+    def __new__(cls, statement: str, advice: str = "") -> "Note":
+        note = super().__new__(cls, f"{statement} {advice}".strip())
+        note.statement = for_print(statement)
+        return note
+
+
+def for_print(note: str) -> str:
+    """Return a note without its advice."""
+    return note.statement if isinstance(note, Note) else note
+
+
+def joined(*notes: str) -> Note:
+    """Join sentences, or a prefix and a note, and keep the advice of each apart."""
+    whole = Note(" ".join(filter(None, notes)))
+    whole.statement = " ".join(filter(None, map(for_print, notes)))
+    return whole
+
+
 def warn(doubts: Iterable[str]) -> None:
     """Issue each doubt as a warning that points at the user's own line."""
     if _quiet.get():

@@ -11,6 +11,7 @@ from cointrank import _checks
 from cointrank._display import latex, plain, words
 from cointrank._display.relabel import Relabel, as_given
 from cointrank._display.table import ERRORS_NOTE, STARS_NOTE, Grid, Table
+from cointrank._feedback import for_print
 
 
 def _digits(digits: int) -> int:
@@ -152,7 +153,7 @@ class Summary(summary.Summary):
         if label is not None and re.search(r"[\\{}%#~\n\r]", str(label)):
             raise ValueError(f"label {label!r} is not a valid LaTeX key. Use one like 'tab:rank'.")
         raw, stars = not _checks.flag(escape, "escape"), _checks.flag(stars, "stars")
-        rename, last = Relabel(labels, raw, self._in_print), len(self._panels) - 1
+        rename, last = Relabel(labels, raw, self._in_print, "\N{MINUS SIGN}"), len(self._panels) - 1
         kept = [i for i, own in enumerate(self._panels) if own.prose is None or notes is not True]
         if panels is not None:
             kept = [_checks.integer(i, "each of panels", 0, last) for i in panels]
@@ -161,7 +162,9 @@ class Summary(summary.Summary):
 
         if notes is True:
             prose = [x for i, t in enumerate(self._panels) if i not in kept for x in t.prose or ()]
-            said = [*map(rename, [self._verdict, *prose, *map(words.for_print, self._notes)])]
+            said = [
+                *map(rename, [for_print(self._verdict), *prose, *map(words.for_print, self._notes)])
+            ]
             said += [as_given(text, raw) for text in self._added]
         else:
             own = [notes] if isinstance(notes, str) else notes or []

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from cointrank._display import words
-from cointrank._display.relabel import Relabel
+from cointrank._display.relabel import Linear, Relabel
+from cointrank._display.settings import Setting, sentences
 from cointrank._input.labels import label
 
 STARS = {0.01: "***", 0.05: "**", 0.1: "*"}
@@ -137,7 +138,13 @@ class Table:
     def of_settings(cls, title: str, settings: Mapping[str, Any]) -> "Table":
         """Return a table of a model's settings, with no code words."""
         said = words.settings(settings)
-        return replace(cls.of_pairs("", said), title=title, prose=tuple(words.sentences(said)))
+        typed = {k: v for k, v in said.items() if isinstance(v, Setting)}
+        typed |= {"Series": said["Series"]} if "Observations" in typed and "Series" in said else {}
+        plain = words.sentences({k: v for k, v in said.items() if k not in typed})
+        new = sentences(typed)
+        prose = (*new, *plain) if "Observations" in typed else (*plain, *new)
+        cells = {k: v.cell if isinstance(v, Setting) else v for k, v in said.items()}
+        return replace(cls.of_pairs("", cells), title=title, prose=prose)
 
     @property
     def is_matrix(self) -> bool:
@@ -160,10 +167,10 @@ class Table:
         shown: Any = np.array(large, bool).reshape(frame.shape)
         if self.errors is not None:  # digits far below the standard error say nothing
             shown |= self.errors.to_numpy(float) >= 1e-3
-        stubs = [label(x) for x in frame.index]
+        stubs = [_text(x) for x in frame.index]
         # A rank or a date is no name, even if the series are numbered.
         counts = frame.index.name not in (None, "Series")
-        columns = [[Cell(x if counts and x.isdigit() else rename(x, self.title)) for x in stubs]]
+        columns = [[Cell(x if counts and x.isdigit() else rename(x)) for x in stubs]]
         attached = set()
         for i, name in enumerate(frame.columns):
             own = frame.iloc[:, i].astype(object).tolist()
@@ -176,10 +183,8 @@ class Table:
             if name == "" or name in self.starred.values():
                 attached.add(i + 1)
             cells = [
-                c
-                if c.numeric or (c.text.isdigit() and not self.header)
-                else Cell(rename(c.text, f"{self.title} {stub.text}"))
-                for c, stub in zip(cells, columns[0], strict=True)
+                c if c.numeric or (c.text.isdigit() and not self.header) else Cell(rename(c.text))
+                for c in cells
             ]
             columns.append(self._annotated(cells, i, digits, stars))
         keys = [(frame.index.name or "",)]
@@ -191,7 +196,7 @@ class Table:
         return Grid(
             rename(self.title),
             [rename(label(key[:-1])) for key in keys],
-            [rename(label(key[-1])) * self.header for key in keys],
+            [rename(_text(key[-1])) * self.header for key in keys],
             [list(row) for row in zip(*columns, strict=True)],
             frozenset(attached),
         )
@@ -210,6 +215,10 @@ class Table:
                 c._replace(error=_error(x, digits)) for c, x in zip(cells, errors, strict=True)
             ]
         return cells
+
+
+def _text(key: Any) -> str:
+    return key if isinstance(key, Linear) else label(key)
 
 
 def _stars(pvalue: Any) -> str:
@@ -232,7 +241,7 @@ def _cell(value: Any, digits: int | None, fixed: bool) -> Cell:
     if isinstance(value, bool | np.bool_):
         return Cell("yes" if value else "no")
     if not isinstance(value, Real):
-        return Cell(label(value))
+        return Cell(_text(value))
     if isinstance(value, Integral):
         return Cell(str(value), True)
     x = float(value) + 0.0

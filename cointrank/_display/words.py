@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from cointrank._feedback import Note
+
 DETERMINISTIC = {
     "n": "none",
     "c": "constant",
@@ -111,6 +113,8 @@ def heading(name: str) -> str:
 
 
 def _setting(key: str, value: Any) -> Any:
+    if hasattr(value, "sentence"):
+        return value
     if key == "Model of the trends":
         return re.sub(r"\b(d|ar|ma) = ", lambda m: _DYNAMICS[m[1]] + " ", value)
     if key not in _CODED or not isinstance(value, str):
@@ -148,9 +152,14 @@ def _period(span: str, rows: str) -> str:
     return span
 
 
+def counted(count: int, noun: str) -> str:
+    """Return "no lags", "1 lag" or "2 lags"."""
+    return f"{f'{count:,}' if count else 'no'} {noun}{'s' * (count != 1)}"
+
+
 def listed(items: list[str]) -> str:
     """Join items with commas and a last "and"."""
-    last = ", and " if any(re.search(", | and ", item) for item in items) else " and "
+    last = ", and " if any(", " in item or " and " in item for item in items) else " and "
     return last.join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
@@ -209,5 +218,7 @@ def sentences(pairs: Mapping[str, Any]) -> Iterator[str]:
 
 def for_print(note: str) -> str:
     """Drop a note's advice on what to call next, which is for the analyst and not the reader."""
+    if isinstance(note, Note):
+        return note.statement
     first, *others = re.split(r"(?<=[.?]) (?=[A-Z])", note)
     return " ".join([first, *(x for x in others if not _CODE.search(_QUOTED.sub("", x)))])

@@ -96,6 +96,13 @@ def _month_steps(dates: pd.Index) -> tuple[int, Array] | None:
     return None
 
 
+def months_per_row(index: pd.Index) -> int | None:
+    """Return the months from one row to the next, if the dates are whole months apart."""
+    dates = calendar(index)
+    steps = None if dates is None else _month_steps(dates)
+    return None if steps is None else steps[0]
+
+
 def season(index: pd.Index) -> tuple[int, Array] | None:
     """For months, quarters or half-years: how many make a year, and which each row is."""
     dates = calendar(index)

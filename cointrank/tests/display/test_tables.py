@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import cointrank as cr
+from cointrank._display.relabel import Linear
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
 from cointrank.tests.helpers import UNIT_FREE, each_fit, frame, no_doubts
@@ -127,7 +128,10 @@ def test_labels_are_as_good_as_renaming(fit):
 
 
 def test_labels_replace_names_and_not_words():
-    notes = ["Column 'a' has a trend.", "Restrictions: a = 1, 2*trend - a = 0.", "With a, trend."]
+    notes = [
+        "Column 'a' has a trend.",
+        Linear("Given {}.", ["a", "trend"], ["a = 1, 2*trend - a = 0"]),
+    ]
     counts = pd.DataFrame({"x": [1.0]}, pd.Index([0], name="Null rank"))
     summary = Summary("Solved on a", "", [Table("T", counts)], notes)
     text = summary.as_text(labels={"a": "trend", "trend": "T", 0: "zero"})
