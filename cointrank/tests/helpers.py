@@ -1,5 +1,6 @@
 """Data and fits that many tests share. None of it uses the package's own generators."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from statsmodels.datasets import danish_data
 import cointrank as cr
 
 ROOT = Path(__file__).parents[2]
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("COINTRANK_DATA") or ROOT.parent / "shared" / "data")
 MODELS = [
     cr.EigenCointegration,
     cr.VarianceRatioRank,
@@ -40,7 +41,9 @@ def doubt(text):
 
 def data_path(name):
     if not (DATA / name).is_file():
-        pytest.skip(f"{name} is not in ../shared/data; it is not distributed with the project")
+        pytest.skip(
+            f"{name} is not in the folder COINTRANK_DATA; docs/evidence.rst says where to get it"
+        )
     return DATA / name
 
 
