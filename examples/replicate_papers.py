@@ -1,4 +1,4 @@
-"""Print our figures beside the published ones, for the papers' four applications.
+"""Print our figures beside the published ones, for the papers' applications.
 
     python examples/replicate_papers.py DATA_DIR
 
@@ -28,7 +28,7 @@ CHEN_HURVICH = [
 
 def show(what: str, ours: object, published: str, layout: str = ".4g") -> None:
     print(f"{what}\n  ours       {'  '.join(format(x, layout) for x in np.ravel(ours))}")
-    print(f"  published  {'  '.join(published.split())}")
+    print(f"  published  {published if published[0].isalpha() else '  '.join(published.split())}")
 
 
 def nielsen(yields: pd.DataFrame) -> None:
@@ -58,14 +58,18 @@ def nielsen(yields: pd.DataFrame) -> None:
         (183, "1.08 1.07 1.09 1.10"),
         (1043, "1.01 1.01 1.03 1.03"),
     ):
-        res = model.fit(d="estimate", bandwidth=bandwidth)
-        show(f"Table 7A, {bandwidth} frequencies: memory", res.memory["d"], memory, ".2f")
+        for trend, changes in (("n", "as they are"), ("ct", "demeaned")):
+            res = cr.VarianceRatioRank(yields, trend=trend).fit(d="estimate", bandwidth=bandwidth)
+            title = f"Table 7A, {bandwidth} frequencies: memory from the differences, {changes}"
+            show(title, res.memory["d"], memory, ".2f")
     for d1, critical, rank in ((0.1, "1.98 3.87 5.83 7.82", "3"), (1.0, "293 691 1330 2199", "2")):
         res = model.fit(d1, d="estimate")
         values = res.rank_test["critical_value"][::-1]
         show(f"Table 9, d1={d1}: 5% critical values at the estimated d", values, critical)
         show(f"Rank at the estimated d, d1={d1}", res.rank, rank)
     show("Estimated d", res.d, "1.00", ".2f")
+    res = model.fit(d="estimate", pad=False)
+    show("Estimated d and rank without padding, d1=0.1", [res.d, res.rank], "1.00 3", ".3g")
     for lags, johansen, score in (
         (0, "5.67 29.59 139.06 527.11", "4.68 36.94 428.08 879.26"),
         (21, "10.11 31.05 69.32 149.42", "3.51 11.00 40.66 115.21"),
@@ -76,6 +80,20 @@ def nielsen(yields: pd.DataFrame) -> None:
         test = cr.BreitungHassler(yields, trend="ct").fit(lags).rank_test
         show(f"Table 10A, {lags} lags: Johansen", trace[::-1], johansen, ".2f")
         show(f"Table 10B, {lags} lags: Breitung-Hassler", test["statistic"][::-1], score, ".2f")
+
+
+def eight_yields(path: Path) -> pd.DataFrame:
+    """Cut the yields at 3 months to 10 years, on Nielsen's dates, from the Board's download."""
+    release = pd.read_csv(path, skiprows=5, index_col=0, na_values=["ND"])
+    maturities = ["M03", "M06", "Y01", "Y02", "Y03", "Y05", "Y07", "Y10"]
+    return release.loc["1982-01-04":"2005-09-23", [f"RIFLGFC{m}_N.B" for m in maturities]].dropna()
+
+
+def nielsen_eight(yields: pd.DataFrame) -> None:
+    model = cr.VarianceRatioRank(yields, trend="ct")
+    show(
+        "Rank at d = 1, and at the estimated d", [model.fit(d=d).rank for d in (1, "estimate")], "6"
+    )
 
 
 def zhang_robinson_yao(production: pd.DataFrame) -> None:
@@ -91,6 +109,12 @@ def chen_hurvich(yields: pd.DataFrame) -> None:
     show("Rank", res.rank, "6")
     show("Standard error of the memory", res.memory["se"].iloc[0], "0.146", ".3f")
     show("D to the published vectors", res.distance(np.transpose(CHEN_HURVICH)), "0", ".3f")
+    show(
+        "Each series' own memory",
+        res.series_memory["d"],
+        "none significantly different from 1",
+        ".2f",
+    )
     show("Table 1: eigenvalues", res.eigenvalues[::-1], values, ".2e")
 
 
@@ -103,8 +127,10 @@ def li_pan_yao(dutch: pd.DataFrame) -> None:
     show("Vector at rank 1 and k = 2", vector, "1.00 3.82 -3.28", ".2f")
 
 
+DOWNLOAD = "as_downloaded/FRB_H15.csv"
 APPLICATIONS = {
     "treasury_4_1982_2005.csv": ("Nielsen: four Treasury yields", nielsen),
+    DOWNLOAD: ("Nielsen: eight Treasury yields", nielsen_eight),
     "us_ip_1947_1993.csv": ("Zhang, Robinson and Yao: industrial production", zhang_robinson_yao),
     "treasury_8_1982_2001.csv": ("Chen and Hurvich: eight Treasury yields", chen_hurvich),
     "netherlands_1950_2005.csv": (
@@ -122,6 +148,7 @@ if __name__ == "__main__":
     for name, (title, replicate) in APPLICATIONS.items():
         if name not in absent:
             print(f"\n{title}\n{'=' * len(title)}")
-            replicate(pd.read_csv(folder / name, index_col=0))
+            path = folder / name
+            replicate(eight_yields(path) if name == DOWNLOAD else pd.read_csv(path, index_col=0))
     if absent:
         sys.exit(f"Not found in {folder}: {', '.join(absent)}. See docs/evidence.rst.")

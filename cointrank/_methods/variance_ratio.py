@@ -1,8 +1,9 @@
 """The variance ratio test of the cointegration rank (Nielsen)."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,22 +33,50 @@ def decompose(y: Array, trend: str, d1: float) -> tuple[Array, Array, Array]:
     return values[::-1], vectors[:, ::-1], np.square(a).sum(axis=0) / np.square(b).sum(axis=0)
 
 
-def _shared_memory(estimates: Array, se: float) -> tuple[float, int]:
+class _Whittle(NamedTuple):
+    """The settings of the local Whittle estimates of the series' memory."""
+
+    bandwidth: int
+    pad: bool
+    drift: bool
+
+    def estimate(self, y: Array) -> tuple[Array, float]:
+        """Return each series' memory, and their common standard error."""
+        se = spectral.memory_se(self.bandwidth)
+        if self.pad:
+            se = spectral.padded_memory_se(self.bandwidth, len(y), self.drift)
+        return spectral.memory(y, *self), se
+
+
+def _common_memory(estimates: Array, se: float) -> tuple[float, int]:
     """Return the mean memory of the series that may hold a trend, and their number."""
     trending = estimates + 2 * se > 0.5
     used = estimates[trending] if trending.any() else estimates
     return float(used.mean()), len(used)
 
 
+def _memory_doubts(test: RankTest, null: VarianceRatio, nobs: int, se: float) -> list[str]:
+    """Say so if the rank falls at a memory one standard error lower. The p-values ignore `se`."""
+    lower = replace(null, d=max(null.d - se, _LEAST_MEMORY))
+    rank = nulls_by_trends(lower, nobs, len(test.statistic)).test(test.statistic, test.signif).rank
+    if rank >= test.rank:
+        return []
+    return [
+        f"The rank rests on the estimated memory, {null.d:.2f} with a standard error of {se:.2f}, "
+        f"and may be too high: at d={lower.d:.2f} it is {rank}. Give d if you know it, or use a "
+        "larger bandwidth."
+    ]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class VarianceRatioFindings(Findings):
-    """The test, its null, and each series' own statistic and memory."""
+    """The test, its null, and each series' statistic and memory."""
 
     trace: RankTest
     null: VarianceRatio
     ratios: Array
-    bandwidth: int
-    estimates: Array | None  # each series' memory, if it gave the null's d
+    whittle: _Whittle
+    memory: tuple[Array, float] | None  # the estimates and their standard error, if they gave d
 
     @property
     def test(self) -> RankTest:
@@ -89,20 +118,20 @@ class VarianceRatioRankResults(CointegrationResults[VarianceRatioFindings]):
     @cached_property
     def memory(self) -> pd.DataFrame:
         """Each series' own memory `d`, by local Whittle, with its standard error `se`."""
-        found, d = self._record, self._record.estimates
-        if d is None:
-            with clear_errors():
-                d = spectral.memory(found.sample.values, found.bandwidth)
-        se = spectral.memory_se(found.bandwidth)
-        return pd.DataFrame({"d": d, "se": se}, found.sample.columns, copy=True)
+        record = self._record
+        with clear_errors():
+            d, se = record.memory or record.whittle.estimate(record.sample.values)
+        return pd.DataFrame({"d": d, "se": se}, record.sample.columns, copy=True)
 
     def _tables(self) -> list[Table]:
-        headings = ["Statistic", f"{percent(self._record.test.signif)} critical", "p-value"]
-        frame = pd.DataFrame(self.univariate.to_numpy(), self._record.sample.names, headings)
-        if self._record.estimates is not None:
+        record, tables = self._record, super()._tables()
+        if record.sample.width == 1:
+            return tables
+        headings = ["Statistic", f"{percent(record.test.signif)} critical", "p-value"]
+        frame = pd.DataFrame(self.univariate.to_numpy(), record.sample.names, headings)
+        if record.memory is not None:
             frame[["Memory d", "Std. error"]] = self.memory.to_numpy()
-        alone = Table("Each series alone", frame, starred={"Statistic": "p-value"})
-        return super()._tables() + [alone] * (self._record.sample.width > 1)
+        return [*tables, Table("Each series alone", frame, starred={"Statistic": "p-value"})]
 
 
 class VarianceRatioRank(CointegrationModel):
@@ -134,7 +163,10 @@ class VarianceRatioRank(CointegrationModel):
     References
     ----------
     Nielsen, M. Ø. (2010). Nonparametric cointegration analysis of fractional systems with
-    unknown integration orders.
+    unknown integration orders. *Journal of Econometrics* 155, 170-187.
+
+    Breitung, J. (2002). Nonparametric tests for unit roots and cointegration. *Journal of
+    Econometrics* 108, 343-363.
 
     Examples
     --------
@@ -156,6 +188,7 @@ class VarianceRatioRank(CointegrationModel):
         d: float | str = 1.0,
         signif: float = 0.05,
         bandwidth: int | None = None,
+        pad: bool = True,
         rank: int | None = None,
     ) -> VarianceRatioRankResults:
         """Test the ranks 0, 1, ... until one is not rejected.
@@ -166,11 +199,16 @@ class VarianceRatioRank(CointegrationModel):
             The order of the fractional sum. 0.1 has the best power; 1 is Breitung's test.
         d : float or "estimate"
             The memory of the series, above 0.5. "estimate" takes the mean of the result's
-            `memory`, leaving out any series that is clearly stationary by itself.
+            `memory`, leaving out any series that is clearly stationary by itself. As in
+            the paper the p-values take it as known, and a warning says if that matters.
         signif : float
             The level of each test.
         bandwidth : int, optional
             The frequencies that estimate `d`. By default n^0.4, as in the paper.
+        pad : bool
+            Whether to pad the differences with zeros to a power of two before estimating the
+            memory, which reproduces the paper's Table 7A. False is the textbook local Whittle
+            estimate. It is more precise, by up to a quarter.
         rank : int, optional
             A rank to impose.
 
@@ -179,15 +217,17 @@ class VarianceRatioRank(CointegrationModel):
         VarianceRatioRankResults
         """
         (n, p), rank, signif = self.endog.shape, self._checked_rank(rank), _checks.level(signif)
-        doubts, source, estimates = tail_doubts(signif), "given", None
-        frequencies = max(int(n**0.4), 3)
+        doubts, source, memory = tail_doubts(signif), "given", None
+        whittle = _Whittle(max(int(n**0.4), 3), _checks.flag(pad, "pad"), self.trend != "n")
         if isinstance(d, str):
             _checks.choice(d, "d, unless it is a number,", ["estimate"])
-            frequencies = frequencies if bandwidth is None else bandwidth
-            frequencies = _checks.integer(frequencies, "bandwidth", 3, (n - 1) // 2)
-            estimates = spectral.memory(self.endog, frequencies)
-            d, used = _shared_memory(estimates, spectral.memory_se(frequencies))
-            source = f"estimated on {frequencies} frequencies" + f" of {used} series" * (used < p)
+            count = whittle.bandwidth if bandwidth is None else bandwidth
+            count = _checks.integer(count, "bandwidth", 3, (n - 1) // 2)
+            memory = whittle._replace(bandwidth=count).estimate(self.endog)
+            d, used = _common_memory(*memory)
+            source = f"estimated on {count} frequencies"
+            if used < p:
+                source += f" of {used} series"
             if d < _LEAST_MEMORY:
                 doubts.append(
                     f"The estimated memory is {d:.2f}, and {_LEAST_MEMORY} was used instead. The "
@@ -202,6 +242,8 @@ class VarianceRatioRank(CointegrationModel):
         values, vectors, ratios = decompose(self.endog, self.trend, null.d1)
         scale = n ** (2 * null.d1)
         test = distribution.test(scale * values.cumsum()[::-1], signif)
+        if memory is not None and test.rank and rank is None:
+            doubts += _memory_doubts(test, null, n, memory[1] / math.sqrt(used))
         record = VarianceRatioFindings(
             sample=self._sample,
             eigenvalues=values,
@@ -211,8 +253,8 @@ class VarianceRatioRank(CointegrationModel):
             ranks={"trace": test.rank},
             rule="trace",
             ratios=scale * ratios,
-            bandwidth=frequencies,
-            estimates=estimates,
+            whittle=whittle,
+            memory=memory,
             imposed=rank,
             nearest=Specification(NEAREST_CASE[self.trend]),
             description=Description(

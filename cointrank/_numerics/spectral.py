@@ -86,27 +86,62 @@ def local_whittle(periodogram: Array, logs: Array, low: float, high: float) -> A
     return d
 
 
-def memory(y: Array, bandwidth: int) -> Array:
-    """Return each series' memory d, up to 2, from the first `bandwidth` frequencies.
+def padded_length(nobs: int) -> int:
+    """Return the power of two to which Nielsen pads the differences of `nobs` rows."""
+    return 1 << (nobs - 2).bit_length()
 
-    This is Nielsen's estimate: local Whittle on the detrended series' differences, of which
-    the first level is one. That holds for d from 1/2 to 1, and leans towards 1 outside, so
-    the levels take over where they put d below 1/2, and the plain differences where they put
-    it two standard errors above 1. Units, level and slope do not matter. `memory_se` has the
-    standard error.
+
+def _padded_transform(y: Array, count: int, drift: bool) -> Array:
+    """Return the size of the padded differences' transform, at the first `count` frequencies."""
+    n, length = len(y) - 1, padded_length(len(y))
+    out = np.empty((y.shape[1], count))
+    for group in column_blocks(n, y.shape[1]):
+        changes = detrend(np.diff(y[:, group], axis=0), "c" if drift else "n")
+        out[group] = np.abs(fft.rfft(changes.T, length)[:, 1 : count + 1])
+    if drift:
+        # Off the Fourier frequencies, demeaning takes this share of white noise's periodogram.
+        out /= np.sqrt(1 - np.sinc(np.arange(1, count + 1) * n / length) ** 2)
+    return out.T
+
+
+def _untapered_whittle(transform: Array) -> Array:
+    size = np.abs(transform)
+    logs = log_frequencies(1, len(size), 0)
+    return local_whittle((size / size.max(axis=0)) ** 2, logs, -1.5, 1.5)
+
+
+def memory(y: Array, bandwidth: int, pad: bool = False, drift: bool = True) -> Array:
+    """Return each series' memory d, up to about 2, from the first `bandwidth` frequencies.
+
+    It is local Whittle on the first differences, plus one. That overstates a d below 1/2, so
+    the detrended levels are used where they put d two standard errors below 1/2.
+
+    With `pad`, the frequencies are those of `padded_length` points. A drift would leak into
+    them, so it is removed unless `drift` is False.
     """
-    z = detrend(y, "ct")
-    levels = _low_transform(z, 0, bandwidth)
-    turn = np.exp(-2j * np.pi * np.arange(1, bandwidth + 1) / len(z))
-    steps = (1 - turn[:, None]) * levels + z[-1]
-    size = np.abs(np.hstack([levels, steps, steps - z[0]]))
-    logs = log_frequencies(1, bandwidth, 0)
-    low, middle, high = local_whittle((size / size.max(axis=0)) ** 2, logs, -1.5, 1.5).reshape(
-        3, -1
-    )
-    return np.where(low < 0.5, low, 1 + np.where(high > 2 * memory_se(bandwidth), high, middle))
+    changes = _padded_transform(y, bandwidth, drift) if pad else _low_transform(y, 1, bandwidth)
+    of_levels = _untapered_whittle(_low_transform(detrend(y, "ct"), 0, bandwidth))
+    is_stationary = of_levels < 0.5 - 2 * memory_se(bandwidth)
+    return np.where(is_stationary, of_levels, 1 + _untapered_whittle(changes))
 
 
 def memory_se(bandwidth: int) -> float:
-    """Return the standard error of `memory`, which tends to 1 / (2 sqrt(bandwidth))."""
+    """Return the standard error of `memory` unpadded, which tends to 1 / (2 sqrt(bandwidth))."""
     return whittle_se(log_frequencies(1, bandwidth, 0), 0)
+
+
+def padded_memory_se(bandwidth: int, nobs: int, drift: bool) -> float:
+    """Return the standard error of `memory` with padding, which makes the ordinates correlated.
+
+    Their covariances are those of white noise. The cost hardly changes beyond 300 frequencies.
+    """
+    count = min(bandwidth, 300)
+    cycles = np.arange(1, count + 1) * (nobs - 1) / padded_length(nobs)
+    in_mean = np.sinc(cycles) if drift else np.zeros(count)
+    covariance = sum(
+        (np.sinc(np.add.outer(cycles, other)) - np.outer(in_mean, in_mean)) ** 2
+        for other in (cycles, -cycles)
+    )
+    logs = log_frequencies(1, count, 0)
+    weights = logs / (1 - in_mean**2)
+    return memory_se(bandwidth) * math.sqrt(weights @ covariance @ weights / (logs @ logs))

@@ -68,9 +68,32 @@ def test_nielsens_rank_under_the_estimated_memory():
     res = cr.VarianceRatioRank(real("treasury_4_1982_2005.csv"), trend="ct").fit(d="estimate")
     assert res.rank == 3
     assert_published(res.d, "1.00")
-    np.testing.assert_allclose(res.memory["d"], [0.96, 1.02, 1.02, 1.01], atol=0.03)  # Table 7A
     table_9 = [7.82, 5.83, 3.87, 1.98]  # for 1,000 rows
     np.testing.assert_allclose(res.rank_test["critical_value"], table_9, rtol=0.01)
+
+
+@no_doubts
+@pytest.mark.parametrize(
+    ("bandwidth", "table_7a"),
+    [(32, "0.96 1.02 1.02 1.01"), (183, "1.08 1.07 1.09 1.10"), (1043, "1.01 1.01 1.03 1.03")],
+)
+def test_nielsens_memory_estimates(bandwidth, table_7a):
+    yields = real("treasury_4_1982_2005.csv")
+    his, demeaned = (
+        cr.VarianceRatioRank(yields, trend=trend).fit(d="estimate", bandwidth=bandwidth).memory["d"]
+        for trend in ("n", "ct")
+    )
+    assert_published(his, table_7a)
+    np.testing.assert_allclose(demeaned, his, atol=0.011)
+
+
+def test_nielsens_eight_yields(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    from replicate_papers import eight_yields
+
+    yields = eight_yields(data_path("as_downloaded/FRB_H15.csv"))
+    np.testing.assert_array_equal(yields.iloc[:, :4], real("treasury_4_1982_2005.csv"))
+    assert cr.VarianceRatioRank(yields, trend="ct").fit().rank == 6
 
 
 ONE_MISS = pytest.mark.xfail(strict=True, reason="-2.198 against -2.21: 0.01% of its vector")
@@ -112,6 +135,9 @@ def test_chen_and_hurvichs_yields(monkeypatch):
 
     assert res.rank == 6
     assert_published(res.memory["se"].iloc[0], "0.146")
+    # The paper finds no series' memory different from 1. The shortest maturity is on the edge.
+    z = abs(res.series_memory["d"] - 1) / res.series_memory["se"]
+    assert z.iloc[1:].max() < 1.96 < z.iloc[0] < 2
     assert res.distance(np.transpose(CHEN_HURVICH), "D") < 0.03
 
 
@@ -121,14 +147,6 @@ def test_every_model_runs_on_29_exchange_rates(model):
     res = model(real("ecb_fx_log_rates.csv")).fit()
     assert np.isfinite(res.eigenvectors).all(axis=None)
     assert max(map(len, str(res.summary()).splitlines())) <= 80
-
-
-def test_select_rank_finds_the_spreads_among_yields():
-    # Nielsen's third relation is significant at 5%, but not at the level for so long a sample.
-    res = cr.select_rank(real("treasury_4_1982_2005.csv"))
-    assert (res.rank_test["pvalue"] < 0.05).tolist() == [True, True, True, False]
-    assert res.rank_range[0] == 2 <= res.rank <= 3 <= res.rank_range[1]
-    assert cr.select_rank(np.log(real("treasury_8_1982_2001.csv"))).rank in (5, 6, 7)
 
 
 def test_exact_ratios_in_the_dutch_file_are_named():

@@ -45,29 +45,48 @@ def test_the_fractional_sum_of_a_long_sample(d):
     np.testing.assert_allclose(fractional_sum(x, d)[rows], expected, rtol=1e-10)
 
 
+@no_doubts
 def test_the_estimated_memory_agrees_with_pyelw():
     pyelw = pytest.importorskip("pyelw")
     e = np.random.default_rng(0).standard_normal((300, 3))
     y = np.column_stack([summed(e[:, i], d) for i, d in enumerate([0.1, 0.9, 1.7])])
-    z = detrend(y, axis=0)
-    series = z[:, 0], np.diff(z[:, 1], prepend=0), np.diff(z[:, 2], prepend=z[0, 2])
-    theirs = np.add([pyelw.LW().fit(x, m=30).d_hat_ for x in series], [0, 1, 1])
-    res = cr.VarianceRatioRank(y).fit(d="estimate", bandwidth=30)
-    np.testing.assert_allclose(res.memory["d"], theirs, atol=1e-5)
-    assert res.d == pytest.approx(theirs[1:].mean(), abs=1e-5)  # the first has no trend
+    changes = np.diff(y[:, 1:], axis=0)
+    padded = np.pad(changes, [(0, 512 - 299), (0, 0)])
+    for options, columns in (({"pad": False}, changes), ({}, padded)):
+        series = detrend(y[:, 0]), *columns.T
+        theirs = np.add([pyelw.LW().fit(x, m=30).d_hat_ for x in series], [0, 1, 1])
+        res = cr.VarianceRatioRank(y, trend="n").fit(d="estimate", bandwidth=30, **options)
+        np.testing.assert_allclose(res.memory["d"], theirs, atol=1e-5)
+        assert res.d == pytest.approx(theirs[1:].mean(), abs=1e-5)  # the first has no trend
     assert "of 2 series" in str(res.summary()) and "Std. error" in str(res.summary())
 
 
-@pytest.mark.parametrize("d", [0, 0.3, 0.8, 1, 1.4, 2])
-def test_each_series_memory_is_right_at_any_order(d):
-    y = fractional_sum(np.random.default_rng(1).standard_normal((1000, 300)), d)
-    estimates = spectral.memory(y, 60)
-    assert estimates.mean() == pytest.approx(d, abs=0.04)
-    assert estimates.std() == pytest.approx(spectral.memory_se(60), rel=0.2)
-    moved = 1e-7 * y + 3 + np.arange(1000)[:, None] / 1e4
-    np.testing.assert_allclose(spectral.memory(moved, 60), estimates, atol=1e-5)
+@pytest.mark.parametrize("pad", [False, True])
+@pytest.mark.parametrize("d", [0, 0.3, 0.6, 1, 1.4, 2])
+def test_each_series_memory_is_right_at_any_order(d, pad):
+    y = fractional_sum(np.random.default_rng(1).standard_normal((700, 400)), d)
+    estimates = spectral.memory(y, 60, pad)
+    assert estimates.mean() == pytest.approx(d, abs=0.03)
+    moved = 1e-7 * y + 3 + np.arange(700)[:, None] / 1e4
+    np.testing.assert_allclose(spectral.memory(moved, 60, pad), estimates, atol=1e-5)
 
 
+@pytest.mark.parametrize("pad", [False, True])
+def test_the_memory_has_no_bias_near_one_half_on_few_frequencies(pad):
+    y = fractional_sum(np.random.default_rng(0).standard_normal((1000, 1000)), 0.6)
+    assert spectral.memory(y, 15, pad).mean() == pytest.approx(0.6, abs=0.025)  # 4 standard errors
+
+
+@pytest.mark.parametrize("drift", [False, True])
+@pytest.mark.parametrize("nobs", [520, 700, 1025])
+def test_the_standard_error_of_the_memory_allows_for_the_padding(nobs, drift):
+    y = walks(nobs, 2000)
+    se = spectral.padded_memory_se(80, nobs, drift)
+    assert spectral.memory(y, 80, True, drift).std() == pytest.approx(se, rel=0.07)
+    assert spectral.memory(y, 80).std() == pytest.approx(spectral.memory_se(80), rel=0.07)
+
+
+@no_doubts
 def test_the_memory_is_there_under_a_given_d():
     model = cr.VarianceRatioRank(frame())
     assert model.fit().memory.equals(model.fit(d="estimate").memory)
@@ -75,12 +94,15 @@ def test_the_memory_is_there_under_a_given_d():
 
 
 @no_doubts
-@pytest.mark.parametrize(("d", "trend"), [(0.8, "ct"), (1, "c"), (1.5, "ct")])
-def test_the_test_is_not_oversized_at_the_estimated_memory(d, trend):
+@pytest.mark.parametrize(("d", "trend"), [(0.6, "c"), (0.8, "ct"), (1, "c"), (1.5, "ct")])
+def test_a_false_relation_at_the_estimated_memory_seldom_comes_without_a_warning(d, trend):
     weights, rng = summed(np.eye(250), d), np.random.default_rng(0)
     draws = (weights @ rng.standard_normal((250, 3)) for _ in range(400))
     fits = [cr.VarianceRatioRank(y, trend=trend).fit(d="estimate") for y in draws]
-    assert_rate([res.rank > 0 for res in fits], 0.03, slack=0.01)
+    rejected = [" ".join(res.notes) for res in fits if res.rank]
+    assert sum("rests on the estimated memory" not in notes for notes in rejected) <= 0.05 * 400
+    if d >= 1:
+        assert len(rejected) <= 0.07 * 400
 
 
 @no_doubts

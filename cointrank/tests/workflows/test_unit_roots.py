@@ -54,8 +54,7 @@ def test_the_memory_is_that_of_pyelw(order):
     for _ in range(order):
         x = x.cumsum(axis=0)
     ours = cr.unit_roots(x, bandwidth=90).frame
-    z = detrend(x, axis=0)
-    z = np.diff(z, axis=0, prepend=[0 * z[:1], z[:1]][order - 1]) if order else z
+    z = np.diff(x, axis=0) if order else detrend(x, axis=0)
     theirs = [pyelw.LW(bounds=(-1.5, 1.5)).fit(own, m=90).d_hat_ + bool(order) for own in z.T]
     np.testing.assert_allclose(ours["d"], theirs, atol=1e-4)
     assert (abs(ours["d"] - order) < 3 * ours["se"]).all() and (ours["order"] == order).all()
