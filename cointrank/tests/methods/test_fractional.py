@@ -56,6 +56,9 @@ def test_local_whittle_agrees_with_pyelw():
     for name, x in res.components.items():
         theirs = pyelw.LW(taper="hc", diff=1).fit(x.to_numpy(), m=100)
         assert res.memory.loc[name, "d"] == pytest.approx(theirs.d_hat_, abs=2e-3)
+    theirs = [pyelw.LW(taper="hc", diff=1).fit(x, m=100).d_hat_ for x in res.model.endog.T]
+    np.testing.assert_allclose(res.series_memory["d"], theirs, atol=2e-3)
+    assert list(res.series_memory.index) == ["y1", "y2", "y3"]
 
 
 @no_doubts
@@ -130,6 +133,28 @@ def test_a_difference_in_memory_that_is_a_bias_is_doubted():
         silent.append(rejected[-1] and not any("may be a bias" in str(w.message) for w in caught))
     assert np.mean(rejected) > 0.12
     assert_rate(silent, 0.04)
+
+
+@no_doubts
+@pytest.mark.parametrize("gap", [0.02, 0.1, 0.3, 0.5, 5])
+def test_the_gaps_decide_every_dimension(gap):
+    data = cr.simulate.chen_hurvich([1.2, 1.2, 1, 0.4, 0.4, 0], 2000, rng=0).data
+    res = cr.FractionalSubspace(data).fit(rule="gap", gap=gap, whiten=True)
+    d, sizes = res.memory["d"].tolist(), [1]
+    for before, after in zip(d, d[1:], strict=False):
+        if before - after > gap:
+            sizes.append(0)
+        sizes[-1] += 1
+    assert [space.shape[1] for space in res.subspaces] == sizes
+    assert res.rank == res.ranks["gap"] == 6 - sizes[0]
+
+
+def test_the_rule_of_gaps_warns_where_memory_falls_by_small_steps():
+    model = cr.FractionalSubspace(cr.simulate.chen_hurvich([1, 0.7, 0.4], 4000, rng=0).data)
+    with doubt("falls by small steps"):
+        assert model.fit(rule="gap", gap=0.5, whiten=True).rank == 0
+    with doubt("rank is full"):
+        assert cr.FractionalSubspace(np.diff(walks(2000, 3), axis=0)).fit(rule="gap").rank == 3
 
 
 def test_the_criterion_counts_the_eigenvalues_below_its_threshold():
