@@ -21,7 +21,21 @@ import cointrank as cr
 REPS = {"eigen": 300, "nielsen": 2000, "lpy": 1000}
 QUICK_REPS = {"eigen": 10, "nielsen": 100, "lpy": 30}
 COLUMNS = {"eigen 4": "j0", "nielsen 4": "b", "nielsen 5": "b", "nielsen 6": "a"}
+VARIANTS = ["log", "log, halved", "rounded", "ct, fewer lags"]
 CHI2_4 = chi2.isf(0.05, 4)
+
+
+def phillips_perron_rank(data: pd.DataFrame) -> int:
+    """Use the settings that come near Tables 3 and 5. The paper gives none."""
+    model, lags = cr.EigenCointegration(data, trend="ct"), int(4 * (len(data) / 100) ** 0.25)
+    return model.fit(rule="pp", lags=lags, signif=0.01).rank
+
+
+def halved_m3(model: cr.PenalizedECM, table: int) -> bool:
+    """Tell whether M3 is right with the trace's logarithm, and half of its ln ln T term."""
+    lags = {"maxlags": 4} if table == 5 else {"k_ar_diff": 0}
+    res = model.fit(**lags, penalty=(1 / 6, 1 / 3), objective="logtrace", whiten=False)
+    return (res.rank, res.k_ar_diff) == (1, 1 if table == 5 else 0)
 
 
 def eigen(table: int, design: dict, column: float, rng: np.random.Generator) -> dict:
@@ -42,7 +56,9 @@ def eigen(table: int, design: dict, column: float, rng: np.random.Generator) -> 
             out[f"{rule} D1"] = cr.distance(vectors, draw.beta)
         johansen = cr.Johansen(draw.data, deterministic="ci").fit(1, correction=False)
         out |= {"Johansen": johansen.rank == draw.rank, "Johansen D1": johansen.distance(draw.beta)}
-    else:  # the same rules on W formed in double precision, whose small eigenvalues are noise
+    else:
+        out["pp (ct, fewer lags)"] = phillips_perron_rank(draw.data) == draw.rank
+        # The same rules on W formed in double precision, whose small eigenvalues are noise.
         z = (draw.data - draw.data.mean()).to_numpy()
         lagged = [z[j:].T @ z[: nobs - j] for j in range(j0 + 1)]
         values = np.linalg.svd(sum(s @ s.T for s in lagged), compute_uv=False)
@@ -79,7 +95,8 @@ def lpy(table: int, design: dict, column: float, rng: np.random.Generator) -> di
         errors=design["errors"],
         rng=rng,
     )
-    model, out = cr.PenalizedECM(draw.data), {}
+    model = cr.PenalizedECM(draw.data)
+    out = {"M3 (log, halved)": halved_m3(model, table)}
     if table == 5:
         for name, objective in (("M3", "trace"), ("M3 (log)", "logtrace"), ("IC", "likelihood")):
             res = model.fit(4, penalty="m3", objective=objective, whiten=False)
@@ -105,22 +122,22 @@ def simulate(table: str, design: str, columns: list[float], reps: int) -> pd.Dat
         pd.DataFrame([one(int(number), options, c, rng) for _ in range(reps)]) for c in columns
     ]
     if paper == "nielsen":  # the first column is the size; the others, size-corrected power
-        draws = [draws[0] > 1, *(own > draws[0].quantile(0.95) for own in draws[1:])]
-    return pd.concat([own.mean() for own in draws], axis=1, keys=columns)
+        draws = [draws[0] > 1, *(x > draws[0].quantile(0.95) for x in draws[1:])]
+    return pd.concat([column.mean() for column in draws], axis=1, keys=columns)
 
 
 def report(table: str, rows: pd.DataFrame, ours: dict) -> tuple[str, list[dict]]:
     """Return a table of "ours (published)", and how far apart they are, by method."""
     cells, gaps = {}, []
     for design, method, published in rows[["design", "method", "cells"]].itertuples(index=False):
-        for name in (method, f"{method} (log)", f"{method} (rounded)"):
+        for name in (method, *(f"{method} ({variant})" for variant in VARIANTS)):
             if name in ours[table, design].index:
-                own = ours[table, design].loc[name]
+                figures = ours[table, design].loc[name]
                 cells[design, name] = {
-                    f"{c:g}": f"{own[c]:.2f} ({x:.2f})" for c, x in published.items()
+                    f"{c:g}": f"{figures[c]:.2f} ({x:.2f})" for c, x in published.items()
                 }
                 gaps += [
-                    {"table": table, "method": name, "gap": abs(own[c] - x)}
+                    {"table": table, "method": name, "gap": abs(figures[c] - x)}
                     for c, x in published.items()
                 ]
     frame = pd.DataFrame(cells).T.rename_axis(columns=COLUMNS.get(table, "n"))
@@ -130,7 +147,7 @@ def report(table: str, rows: pd.DataFrame, ours: dict) -> tuple[str, list[dict]]
 def read_published() -> pd.DataFrame:
     """Return a row for each table, design and method, with its figures by column."""
     rows = pd.read_csv(Path(__file__).with_name("published_simulations.csv"), comment="#")
-    cells = [dict(map(float, c.split(":")) for c in own.split()) for own in rows["cells"]]
+    cells = [dict(map(float, c.split(":")) for c in text.split()) for text in rows["cells"]]
     return rows.assign(cells=cells)
 
 
@@ -156,9 +173,9 @@ def main() -> None:
         )
         ours = dict(zip(designs.index, done, strict=True))
         texts, gaps = zip(
-            *(report(table, own, ours) for table, own in rows.groupby("table")), strict=True
+            *(report(table, part, ours) for table, part in rows.groupby("table")), strict=True
         )
-        gap = pd.DataFrame([row for own in gaps for row in own]).groupby(
+        gap = pd.DataFrame([row for part in gaps for row in part]).groupby(
             ["method", "table"], sort=False
         )["gap"]
         both = gap.mean().map("{:.3f}".format) + gap.max().map(" ({:.2f})".format)

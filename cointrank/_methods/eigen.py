@@ -1,7 +1,7 @@
 """Cointegration by eigenanalysis (Zhang, Robinson and Yao)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,13 +20,14 @@ from cointrank._numerics import Array
 from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
 from cointrank._numerics.filters import TRENDS, detrend
 from cointrank._numerics.linalg import combine
-from cointrank._numerics.unit_root import newey_west_lags, phillips_perron
+from cointrank._numerics.unit_root import phillips_perron
 from cointrank.nulls._by_trends import NullsByTrends, RankTest, nulls_by_trends, tail_doubts
+from cointrank.nulls._public import checked_last_component
 from cointrank.nulls._statistics import LastComponent
 
 # Each eigenvalue rule counts the eigenvalues below n^power times the smallest.
 _POWERS = {"ratio": 1.0, "ic1": 5 / 4, "ic2": 3 / 2, "ic3": 2 / 3}
-_TESTS = {"unit_root": "calibrated for the trends in play", "pp": "with Dickey-Fuller values"}
+_TESTS = {"unit_root": "allowing for the number of trends", "pp": "with Dickey-Fuller values"}
 _RULES = (*_TESTS, *_POWERS, "acf", "ic")
 _IF_FULL = "But this rule also gives full rank when there is no relation: try rule='unit_root'."
 _BATCH_CELLS = 50_000  # with fewer numbers, it costs little more to test every component
@@ -47,12 +48,12 @@ class _Rules(Mapping[str, int]):
 
     def _statistics(self, count: int, z: Array | None = None) -> Array:
         """Return the unit-root statistics of at least `count` components, from the last up."""
-        known, trend = self._known, self.null.trend
+        known, trend, lags = self._known, self.null.trend, self.null.kernel_lags(len(self.y))
         if len(known) < count:
             vectors = np.ascontiguousarray(self.vectors[:, ::-1][:, len(known) : count])
             with clear_errors():
                 x = combine(detrend(self.y, trend) if z is None else z, vectors)
-                self._known = known = np.concatenate([known, phillips_perron(x, trend)])
+                self._known = known = np.concatenate([known, phillips_perron(x, trend, lags)])
         return known
 
     @property
@@ -63,7 +64,7 @@ class _Rules(Mapping[str, int]):
     def _nulls(self, rule: str) -> NullsByTrends:
         n, p = self.y.shape
         if rule == "pp" or p == 1:
-            return nulls_by_trends(LastComponent(self.null.trend, False, 5), n, 1)
+            return nulls_by_trends(replace(self.null, whiten=False, j0=5), n, 1)
         return nulls_by_trends(self.null, n, p)
 
     def test(self, rule: str, signif: float | None = None) -> RankTest:
@@ -172,8 +173,8 @@ class EigenCointegration(CointegrationModel):
 
     References
     ----------
-    Zhang, R., Robinson, P. and Yao, Q. Identifying cointegration by eigenanalysis.
-    Manuscript of 29 August 2018.
+    Zhang, R., Robinson, P. and Yao, Q. (2019). Identifying cointegration by eigenanalysis.
+    *Journal of the American Statistical Association* 114, 916-927.
 
     Examples
     --------
@@ -195,6 +196,7 @@ class EigenCointegration(CointegrationModel):
         rule: str = "unit_root",
         whiten: bool = False,
         signif: float = 0.05,
+        lags: int | None = None,
         penalty: float | None = None,
         d_min: float | None = None,
         delta: float | None = None,
@@ -209,7 +211,7 @@ class EigenCointegration(CointegrationModel):
             series; in simulations that is no better.
         rule : {"unit_root", "pp", "ratio", "ic1", "ic2", "ic3", "ic", "acf"}
             "unit_root" runs Phillips-Perron tests from the last component up, against the
-            null of the trends still in play. "pp" is the paper's version, with
+            null for that number of trends. "pp" is the paper's version, with
             Dickey-Fuller critical values, and overstates the rank. "ratio", "ic1", "ic2"
             and "ic3" count the eigenvalues up to :math:`n^a \hat\lambda_p`, for a = 1, 5/4,
             3/2 and 2/3; "ic" those up to `penalty`. These five cannot return 0. "acf"
@@ -219,6 +221,9 @@ class EigenCointegration(CointegrationModel):
             makes rank and space the same for any invertible mixture of the series.
         signif : float
             The level of each unit-root test.
+        lags : int, optional
+            The Newey-West lags of the unit-root tests. By default :math:`12 (n/100)^{1/4}`,
+            rounded up. The null for any other number is simulated on first use.
         penalty : float, optional
             Your own :math:`\omega_n`, on the scale of `eigenvalues`, for the rule "ic".
         d_min, delta : float, optional
@@ -234,10 +239,10 @@ class EigenCointegration(CointegrationModel):
         """
         sample, rank = self._sample, self._checked_rank(rank)
         n, p = self.endog.shape
-        j0 = _checks.integer(j0, "j0", 0, min(_checks.MAX_LAGS, n - 2))
+        null = checked_last_component(self.trend, whiten, j0, lags, n)
+        j0, whiten, signif = null.j0, null.whiten, _checks.level(signif)
         _checks.work(2 * (n + 50 * p) * p**2 * j0, f"j0={j0}", "Use a smaller j0.")
         _checks.choice(rule, "rule", _RULES)
-        whiten, signif = _checks.flag(whiten, "whiten"), _checks.level(signif)
         powers = _POWERS | _fractional_power(d_min, delta)
         if penalty is not None or rule == "ic":
             penalty = _checks.number(penalty, "penalty, which the rule 'ic' needs,", 0)
@@ -248,7 +253,7 @@ class EigenCointegration(CointegrationModel):
         if penalty is not None:
             limits["ic"] = penalty
         counts = {name: max(int((values <= limit).sum()), 1) for name, limit in limits.items()}
-        rules = _Rules(self.endog, vectors, LastComponent(self.trend, whiten, j0), counts, signif)
+        rules = _Rules(self.endog, vectors, null, counts, signif)
         if rule in _TESTS and rank is None:
             rules.tested_rank(rule, z)  # while z is at hand
 
@@ -264,11 +269,12 @@ class EigenCointegration(CointegrationModel):
             doubts += _eigenvalue_doubts(rule, values, powers)
         settings = {
             "Deterministic terms": TREND_WORDS[self.trend],
-            "Autocovariances": f"lags 0 to {j0}" + ", of the whitened series" * whiten,
-            "Rule": rule
-            + f" (d_min={d_min}, delta={delta})" * (rule == "ratio" and d_min is not None),
-            "Newey-West lags": newey_west_lags(n),
+            "Autocovariances": f"lags 0 to {j0}{', of the whitened series' if whiten else ''}",
+            "Rule": rule,
+            "Newey-West lags": null.kernel_lags(n),
         }
+        if rule == "ratio" and d_min is not None:
+            settings["Rule"] = f"ratio (d_min={d_min}, delta={delta})"
         notes = ["The ratio and ic rules cannot return 0: they assume that a relation exists."]
         record = EigenFindings(
             sample=self._sample,
@@ -283,7 +289,7 @@ class EigenCointegration(CointegrationModel):
                 settings=settings,
                 doubts=doubts,
                 notes=notes,
-                if_full=_IF_FULL * (rule in counts),
+                if_full=_IF_FULL if rule in counts else "",
             ),
         )
         return EigenCointegrationResults(self, record)

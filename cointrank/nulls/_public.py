@@ -12,8 +12,15 @@ from cointrank._feedback import warn
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import DETERMINISTIC
 from cointrank._numerics.filters import TRENDS
+from cointrank._numerics.unit_root import newey_west_lags
 from cointrank.nulls._by_trends import nulls_by_trends, tail_doubts
-from cointrank.nulls._statistics import LastComponent, LikelihoodRatio, Statistic, VarianceRatio
+from cointrank.nulls._statistics import (
+    LastComponent,
+    LastComponentAtLags,
+    LikelihoodRatio,
+    Statistic,
+    VarianceRatio,
+)
 
 
 def _numbers(x: ArrayLike, name: str) -> Array:
@@ -45,8 +52,8 @@ class NullDistribution:
         self._nulls = nulls_by_trends(statistic, nobs, trends, trends)
 
     def __repr__(self) -> str:
-        own = self._nulls
-        return f"<NullDistribution: {own.statistic}, trends={own.trends[0]}, nobs={own.nobs}>"
+        nulls = self._nulls
+        return f"<NullDistribution: {nulls.statistic}, trends={nulls.trends[0]}, nobs={nulls.nobs}>"
 
     def _score(self, x: ArrayLike) -> Array:
         values = _numbers(x, "x")
@@ -61,8 +68,8 @@ class NullDistribution:
         warn(tail_doubts(np.minimum(inner, 1 - inner).min(initial=0.5)))
         score = sign * ndtri(levels)
         least = -np.inf if self._nulls.statistic.lower_tail else 0.0
-        found = self._nulls.quantile(score).reshape(levels.shape)
-        return np.where(np.isinf(score), np.maximum(score, least), found)[()]
+        values = self._nulls.quantile(score).reshape(levels.shape)
+        return np.where(np.isinf(score), np.maximum(score, least), values)[()]
 
     def sf(self, x: ArrayLike) -> Any:
         """Return P(X > x): the p-value of a test that rejects for large values."""
@@ -92,6 +99,21 @@ def checked_variance_ratio(trend: str, d1: float, d: float) -> VarianceRatio:
         _checks.number(d1, "d1", 1e-6, 10, closed=True),
         _checks.number(d, "d", 0.5, 10),
     )
+
+
+def checked_last_component(
+    trend: str, whiten: bool, j0: int, lags: int | None, nobs: int
+) -> LastComponent:
+    """Return the statistic of the eigenanalysis' unit-root rule, if these options are valid."""
+    most = min(_checks.MAX_LAGS, nobs - 2)
+    options = (
+        _checks.choice(trend, "trend", TRENDS),
+        _checks.flag(whiten, "whiten"),
+        _checks.integer(j0, "j0", 0, most),
+    )
+    if lags is None or (lags := _checks.integer(lags, "lags", 0, most)) == newey_west_lags(nobs):
+        return LastComponent(*options)
+    return LastComponentAtLags(*options, lags)
 
 
 def variance_ratio(
@@ -167,7 +189,13 @@ def johansen(
 
 
 def unit_root(
-    trends: int, trend: str = "c", nobs: int = 1000, whiten: bool = False, j0: int = 5
+    trends: int,
+    trend: str = "c",
+    nobs: int = 1000,
+    whiten: bool = False,
+    j0: int = 5,
+    *,
+    lags: int | None = None,
 ) -> NullDistribution:
     r"""Return the null distribution of the calibrated unit-root rule of the eigenanalysis.
 
@@ -186,6 +214,8 @@ def unit_root(
         Whether the series were whitened first.
     j0 : int
         The last autocovariance in the eigenanalysis.
+    lags : int, optional
+        The Newey-West lags of the statistic. By default :math:`12 (n/100)^{1/4}`, rounded up.
 
     Returns
     -------
@@ -198,9 +228,4 @@ def unit_root(
     -2.9
     """
     nobs = _rows(nobs)
-    statistic = LastComponent(
-        _checks.choice(trend, "trend", TRENDS),
-        _checks.flag(whiten, "whiten"),
-        _checks.integer(j0, "j0", 0, min(_checks.MAX_LAGS, nobs - 2)),
-    )
-    return NullDistribution(statistic, trends, nobs)
+    return NullDistribution(checked_last_component(trend, whiten, j0, lags, nobs), trends, nobs)

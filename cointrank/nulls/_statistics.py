@@ -245,12 +245,12 @@ def last_vectors(moments: Array, trends: Array) -> Array:
         if k < 30:
             values, vectors = np.linalg.eigh(w)
         else:
-            pairs = [eigh(own, subset_by_index=(0, 0)) for own in w]
+            pairs = [eigh(matrix, subset_by_index=(0, 0)) for matrix in w]
             values, vectors = map(np.array, zip(*pairs, strict=True))
         last[:, :k, i] = vectors[..., 0]
         # Walks of one scale leave W well conditioned, unless they all but fill the rows.
-        if (lost := values[:, 0] < 1e-13 * np.trace(w, axis1=1, axis2=2)).any():
-            last[lost, :k, i] = np.linalg.svd(qr_factor(stacked[lost]))[2][:, -1]
+        if (inexact := values[:, 0] < 1e-13 * np.trace(w, axis1=1, axis2=2)).any():
+            last[inexact, :k, i] = np.linalg.svd(qr_factor(stacked[inexact]))[2][:, -1]
     return last
 
 
@@ -266,15 +266,19 @@ class LastComponent(Statistic):
     crowding: ClassVar[float] = 0.23
     fewest_rows: ClassVar[int] = 10
 
+    def kernel_lags(self, nobs: float) -> int:
+        """Return the Newey-West lags of the statistic."""
+        return newey_west_lags(int(nobs))
+
     def coordinates(self, trends: Array, nobs: float) -> tuple[Array, float]:
         # What matters is the kernel's window against the component's own time scale.
-        lags = newey_west_lags(int(nobs))
+        lags = self.kernel_lags(nobs)
         size = ((trends + 2) * (lags + 1) / nobs / 4.5) ** 0.5
         return 2 * size - 1, 18 * (lags - 0.5 - 12 * (nobs / 100) ** 0.25) / (lags + 1)
 
     def rows(self, trends: int, nobs: float) -> int:
         # A shorter series will do if the kernel's window shrinks in proportion.
-        window, enough = newey_west_lags(int(nobs)) + 1, max(2000, 100 * trends)
+        window, enough = self.kernel_lags(nobs) + 1, max(2000, 100 * trends)
         shrunk = min(math.ceil(window * enough / nobs), window)
         return min(round(nobs * shrunk / window), 3 * enough)
 
@@ -284,7 +288,7 @@ class LastComponent(Statistic):
             z = combine(z, np.linalg.inv(step_factor(z)))
         moments = autocovariances(z, round((self.j0 + 0.5) * rows / nobs - 0.5))
         last = last_vectors(moments, trends)
-        lags = max(round((newey_west_lags(int(nobs)) + 1) * rows / nobs) - 1, 0)
+        lags = max(round((self.kernel_lags(nobs) + 1) * rows / nobs) - 1, 0)
         return self.straighten(phillips_perron(combine(z, last), self.trend, lags), trends, nobs)
 
     def straighten(self, value: Array, trends: Array, nobs: float) -> Array:
@@ -292,6 +296,16 @@ class LastComponent(Statistic):
 
     def restore(self, value: Array, trends: Array, nobs: float) -> Array:
         return value * np.sqrt(trends)
+
+
+@dataclass(frozen=True)
+class LastComponentAtLags(LastComponent):
+    """The same with given Newey-West lags. No table holds it."""
+
+    lags: int
+
+    def kernel_lags(self, nobs: float) -> int:
+        return self.lags
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ def chen_hurvich(
         raise ValueError("design_seed only draws the matrix that mixing gives. Pass one of them.")
     if a.shape[1] != p or not is_basis(a):
         raise ValueError(f"mixing must be an invertible {p} x {p} matrix.")
-    u = np.hstack([fractional_sum(rng.standard_normal((nobs, 1)), own) for own in d])
+    u = np.hstack([fractional_sum(rng.standard_normal((nobs, 1)), order) for order in d])
     # Gram-Schmidt by falling memory gives the paper's orthogonal subspaces.
     axes = np.linalg.qr(a[:, np.argsort(-d, kind="stable")])[0]
     spaces = np.hsplit(axes, np.unique(-d, return_counts=True)[1].cumsum()[:-1])

@@ -3,32 +3,13 @@
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from cointrank import _checks
-from cointrank._numerics import Array
 from cointrank._numerics.ecm import Regression
 from cointrank._numerics.subspace import is_basis
 from cointrank.simulate._draw import Draw, as_draw, matrix, start
-
-_ERRORS = ("normal", "jump", "t", "cauchy", "arch", "garch")
-
-
-def shocks_of(rng: Generator, rows: int, series: int, law: str) -> Array:
-    """Draw from one of Li, Pan and Yao's error laws."""
-    if _checks.choice(law, "errors", _ERRORS) in ("t", "cauchy"):
-        return rng.standard_t(3 if law == "t" else 1, (rows, series))
-    e = rng.standard_normal((rows, series))
-    if law == "jump":
-        e *= 1 + 10 * rng.poisson(1.0, (rows, 1))
-    elif law != "normal":
-        memory = 0.2 * (law == "garch")
-        variance = np.full(series, 0.1 / (0.4 - memory))
-        for row in e:
-            row *= np.sqrt(variance)
-            variance = 0.1 + 0.6 * row**2 + memory * variance
-    return e
+from cointrank.simulate._errors import draw_errors
 
 
 def random_walks(nobs: int = 500, series: int = 3, *, drift: float = 0.0, rng: Any = None) -> Draw:
@@ -66,6 +47,9 @@ def vecm(
     const: ArrayLike = 0.0,
     sigma: ArrayLike | None = None,
     errors: str = "normal",
+    tau: float | None = None,
+    df: float | None = None,
+    garch: tuple[float, float, float] | None = None,
     rng: Any = None,
 ) -> Draw:
     r"""Draw from an I(1) error-correction model, started at zero.
@@ -85,7 +69,9 @@ def vecm(
     sigma : array, optional
         The errors are multiplied by its Cholesky factor. By default, the identity.
     errors : {"normal", "jump", "t", "cauchy", "arch", "garch"}
-        The errors' law; see `li_pan_yao`.
+        The errors' distribution; see `li_pan_yao`.
+    tau, df, garch : optional
+        Its parameters, as there.
     rng : int or numpy.random.Generator, optional
         The randomness. By default, fresh.
 
@@ -130,6 +116,6 @@ def vecm(
             f"{p - rank} unit roots and no larger ones, and the largest is {roots[0]:.3f}. Check "
             "that alpha pulls the errors back, and that the vectors are independent."
         )
-    shocks = shocks_of(rng, nobs, p, errors) @ np.linalg.cholesky(covariance).T
+    shocks = draw_errors(rng, nobs, p, errors, tau, df, garch) @ np.linalg.cholesky(covariance).T
     y = model.propagate(coefficients, lags + 1, shocks[None])[0, lags + 1 :]
     return as_draw(y, vectors, k_ar_diff=lags)

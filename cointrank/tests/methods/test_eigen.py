@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import cointrank as cr
 from cointrank._numerics.unit_root import phillips_perron
@@ -68,6 +69,21 @@ def test_phillips_perron_agrees_with_arch(trend):
 
 
 @no_doubts
+def test_the_lags_reach_the_statistic_and_its_null():
+    unitroot = pytest.importorskip("arch.unitroot")
+    model = cr.EigenCointegration(Y[:100], trend="ct")
+    res = model.fit(lags=0)
+    theirs = [unitroot.PhillipsPerron(x, 0, "ct").stat for _, x in res.components.items()]
+    np.testing.assert_allclose(res.rank_test["statistic"], theirs[::-1], rtol=1e-8)
+    null = cr.nulls.unit_root(4, "ct", 100, lags=0)
+    assert res.rank_test["critical_value"][0] == pytest.approx(null.ppf(0.05))
+    assert model.fit(lags=12).rank_test.equals(model.fit().rank_test)
+    # With no lags, one trend's statistic is Dickey and Fuller's, so MacKinnon's values hold.
+    critical = model.fit(rule="pp", lags=0).rank_test["critical_value"]
+    np.testing.assert_allclose(critical, mackinnoncrit(1, "ct", 99)[1], atol=0.04)
+
+
+@no_doubts
 @pytest.mark.parametrize("whiten", [False, True])
 def test_the_calibrated_rule_holds_its_size_where_the_published_one_does_not(whiten):
     fits = [cr.EigenCointegration(walks(400, 8, seed)).fit(whiten=whiten) for seed in range(600)]
@@ -101,6 +117,7 @@ def test_the_eigenvalue_rules_own_up():
     ("options", "error", "message"),
     [
         ({"j0": 299}, ValueError, "j0 must be from 0 to 298"),
+        ({"lags": -1}, ValueError, "lags must be from 0 to 298"),
         ({"rule": "best"}, ValueError, "rule must be one of"),
         ({"rule": "ic"}, TypeError, "penalty, which the rule 'ic' needs"),
         ({"d_min": 1.0}, ValueError, "both d_min and delta"),

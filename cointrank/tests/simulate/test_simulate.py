@@ -3,6 +3,8 @@ from functools import partial
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
+from scipy.stats import kstest
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import cointrank as cr
@@ -122,3 +124,33 @@ def test_a_design_seed_holds_the_dynamics_fixed():
         return (draw.data @ draw.beta)["ec1"].autocorr()
 
     assert np.ptp([root(rng) for rng in range(4)]) < 0.04
+
+
+def trend_errors(**options):
+    return cr.simulate.li_pan_yao(1, 20_000, mu=0, rng=0, **options).data["y3"].diff().dropna()
+
+
+def test_li_pan_and_yaos_parameters_can_be_set():
+    assert kstest(trend_errors(errors="t", df=7), "t", (7,)).pvalue > 0.001
+    assert trend_errors(errors="jump", tau=3).var() == pytest.approx(1 + 60 + 1200, rel=0.06)
+    e = trend_errors(errors="garch", garch=(0.5, 0.2, 0.3)).to_numpy()
+    variance = lfilter([0, 1], [1, -0.3], 0.5 + 0.2 * e**2)
+    assert kstest(e[50:] / np.sqrt(variance[50:]), "norm").pvalue > 0.001
+    for experiment in (1, 2):
+        draw = cr.simulate.li_pan_yao(experiment, 2000, slope=1.5, rng=0)
+        assert draw.beta["ec1"].tolist()[:2] == [1, -1.5]
+        assert cr.PenalizedECM(draw.data).fit(rank=1).distance(draw.beta) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"df": 4}, "df belongs to errors='t'"),
+        ({"errors": "jump", "tau": -1}, "tau must be"),
+        ({"errors": "garch", "garch": (0.1, 0.6)}, "three numbers"),
+        ({"errors": "garch", "garch": (0.1, 0.7, 0.3)}, "below 1"),
+    ],
+)
+def test_bad_parameters_of_the_errors_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        cr.simulate.li_pan_yao(2, **options)
