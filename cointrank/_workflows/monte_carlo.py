@@ -17,6 +17,8 @@ from cointrank._display import plots
 from cointrank._feedback import warn
 from cointrank._input.labels import label
 from cointrank._workflows import batch
+from cointrank._workflows.compare import compare
+from cointrank._workflows.dropin import unwrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,17 +48,31 @@ def _named(items: Any, what: str) -> dict[Any, Any]:
     return dict(items)
 
 
+def _estimates(result: Any) -> tuple[Any, int | None, Any]:
+    """Return the rank, lagged differences and vectors of any result, as far as it has them."""
+    from statsmodels.tsa.vector_ar import vecm
+
+    result = result.fit() if isinstance(result, vecm.VECM) else unwrapped(result)
+    if isinstance(result, Integral):
+        return result, None, None
+    if isinstance(result, vecm.VECMResults):
+        return result.coint_rank, result.k_ar - 1, result
+    if isinstance(result, vecm.JohansenTestResult):  # read as its 5% trace test, as compare does
+        if pd.isna(rank := compare([result]).ranks.iloc[0]):
+            raise ValueError("statsmodels has no critical values for so many series.")
+        return rank, None, np.real(result.evec[:, :rank])
+    rank = result.coint_rank if hasattr(result, "coint_rank") else result.rank
+    space = None if getattr(result, "beta", None) is None else result
+    return rank, getattr(result, "k_ar_diff", None), space
+
+
 def _score(estimator: Callable[..., Any], draw: Any) -> dict[str, Any]:
     try:
-        result = batch.estimate(estimator, draw.data.copy())
-        rank = result if isinstance(result, Integral) else getattr(result, "coint_rank", None)
-        rank = _checks.integer(
-            result.rank if rank is None else rank, "the rank", 0, draw.data.shape[1]
-        )
-        row = {"rank": rank, "correct": rank == draw.rank, "failed": False}
-        row["k_ar_diff"] = getattr(result, "k_ar_diff", None)
-        if getattr(result, "beta", None) is not None:
-            row["D1"] = distance(result, draw.beta)
+        rank, lags, space = _estimates(batch.estimate(estimator, draw.data.copy()))
+        rank = _checks.integer(rank, "the rank", 0, draw.data.shape[1])
+        row = {"rank": rank, "correct": rank == draw.rank, "k_ar_diff": lags, "failed": False}
+        if space is not None:
+            row["D1"] = distance(space, draw.beta)
             if rank == draw.rank:
                 row["sin_theta"] = row["D1"] * math.sqrt(rank)
     except Exception as error:
@@ -98,7 +114,8 @@ def monte_carlo(
         Fix a design's parameters with `functools.partial`. A dict's keys name them.
     estimators : callable, or a list or dict of them
         A model class, which is fitted with its defaults, or a function of the data that
-        returns a rank or a result with `rank` and, if it can, `beta`.
+        returns a rank or a result with `rank` and, if it can, `beta`. The results of
+        statsmodels and of the drop-ins are read as `compare` reads them.
     reps : int
         The replications of each design.
     rng : int or numpy.random.Generator, optional
@@ -176,9 +193,9 @@ def plot_distances(runs: pd.DataFrame, metric: str = "D1", ax: Axes | None = Non
     ):
         raise TypeError("runs must be a frame that monte_carlo returned.")
     groups = {}
-    for (design, estimator), own in runs.groupby(["design", "estimator"], sort=False):
-        failed = f" ({own['failed'].sum()} failed)" * bool(own["failed"].any())
-        groups[f"{label(design)}: {label(estimator)}{failed}"] = own[metric].dropna().to_numpy()
+    for (design, estimator), fits in runs.groupby(["design", "estimator"], sort=False):
+        failed = f" ({fits['failed'].sum()} failed)" * bool(fits["failed"].any())
+        groups[f"{label(design)}: {label(estimator)}{failed}"] = fits[metric].dropna().to_numpy()
     if not groups:
         raise ValueError("runs has no rows to draw.")
     return plots.boxes(groups, f"Distance to the true space ({metric})", ax)

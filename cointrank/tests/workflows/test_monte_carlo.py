@@ -4,7 +4,7 @@ import joblib
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.vector_ar.vecm import VECM
+from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen, select_coint_rank
 
 import cointrank as cr
 from cointrank.tests.helpers import doubt
@@ -33,6 +33,23 @@ def test_each_row_scores_one_fit():
     assert runs.loc["right", "D1"] == pytest.approx(right.distance(draw.beta))
     assert runs.loc["right", "sin_theta"] == pytest.approx(right.distance(draw.beta, "sin_theta"))
     assert runs.loc["short", "D1"] > 0.7 and np.isnan(runs.loc["short", "sin_theta"])
+
+
+def test_statsmodels_results_and_the_drop_ins_are_filled_in():
+    draw = cr.simulate.zhang_robinson_yao(1, series=4, rank=2, rng=0)
+    estimators = {
+        "ours": lambda y: cr.Johansen(y, deterministic="co").fit(2),
+        "VECMResults": lambda y: VECM(y, k_ar_diff=2, coint_rank=2, deterministic="co").fit(),
+        "VECM": lambda y: VECM(y, k_ar_diff=2, coint_rank=2, deterministic="co"),
+        "select_coint_rank": lambda y: cr.select_coint_rank(y, 0, 2),
+        "coint_johansen": lambda y: cr.coint_johansen(y, 0, 2),
+        "their coint_johansen": lambda y: coint_johansen(y, 0, 2),
+        "their select_coint_rank": lambda y: select_coint_rank(y, 0, 2),
+    }
+    runs = cr.monte_carlo(lambda rng: draw, estimators, 1)
+    assert runs["rank"].tolist() == [2] * 7
+    assert runs["k_ar_diff"].tolist() == [2] * 5 + [pd.NA] * 2
+    np.testing.assert_allclose(runs["D1"], [runs["D1"][0]] * 6 + [np.nan], rtol=1e-6)
 
 
 def test_it_pivots_into_a_table():
