@@ -152,9 +152,9 @@ def _character(cluster: str) -> str | None:
         return letter
     if unicodedata.decomposition(letter):
         return _compatible(letter)
-    if found := _MODIFIED.match(unicodedata.name(letter, "")):
-        base = found[2].lower() if found[1] == "SMALL" else found[2]
-        return _accented(base, "\u0335" if found[3] in ("STROKE", "BAR") else "\u031b")
+    if match := _MODIFIED.match(unicodedata.name(letter, "")):
+        base = match[2].lower() if match[1] == "SMALL" else match[2]
+        return _accented(base, "\u0335" if match[3] in ("STROKE", "BAR") else "\u031b")
     return None
 
 

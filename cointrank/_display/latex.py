@@ -48,10 +48,10 @@ class _Piece:
         return self.head + sum(self.rows)
 
     def cut(self, count: int) -> tuple["_Piece", "_Piece"]:
-        def part(own: slice, continued: bool) -> _Piece:
-            grid = replace(self.block.grid, rows=self.block.grid.rows[own])
+        def part(rows: slice, continued: bool) -> _Piece:
+            grid = replace(self.block.grid, rows=self.block.grid.rows[rows])
             return _Piece(
-                self.title, self.block._replace(grid=grid), self.head, self.rows[own], continued
+                self.title, self.block._replace(grid=grid), self.head, self.rows[rows], continued
             )
 
         return part(slice(count), self.continued), part(slice(count, None), True)
@@ -83,8 +83,8 @@ def _pages(pieces: list[_Piece], room: float, top: float, notes: float) -> list[
     left, waiting = room - top, pieces[::-1]
     while waiting:
         piece = waiting.pop()
-        panel = [piece, *takewhile(lambda own: own.continued, reversed(waiting))]
-        whole = sum(own.height for own in panel) + notes * (len(panel) > len(waiting))
+        panel = [piece, *takewhile(lambda part: part.continued, reversed(waiting))]
+        whole = sum(part.height for part in panel) + notes * (len(panel) > len(waiting))
         needed = piece.height + notes * (not waiting)
         count = bisect(list(accumulate(piece.rows)), left - piece.head)
         count = min(count, len(piece.rows) - _FEW)

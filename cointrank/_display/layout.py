@@ -58,7 +58,9 @@ class Page:
     def heading_lines(self, block: Block) -> int:
         """Count the lines of a block's spans and headings."""
         grid, widths, _ = block
-        spans = [self.wrap(s, self.span_width(widths, own)) for s, own in grid.groups() if s]
+        spans = [
+            self.wrap(s, self.span_width(widths, columns)) for s, columns in grid.groups() if s
+        ]
         heads = [self.wrap(h, w) for h, w in zip(grid.headings, widths, strict=True) if h]
         return sum(max(map(len, level), default=0) for level in (spans, heads))
 
@@ -80,7 +82,7 @@ class Page:
             total += (5 + self.key_lines(grid)) * bool(grid.keys)
             total += sum(self.row_lines(row, widths) for row in grid.rows)
             total += 100 * (len(blocks) > 1 and len(widths) == 2)  # a column left alone
-            words = [(span, self.span_width(widths, own)) for span, own in grid.groups()]
+            words = [(span, self.span_width(widths, columns)) for span, columns in grid.groups()]
             words += zip(grid.headings, widths, strict=True)
             words += [(row[0].text, widths[0]) for row in grid.rows]
             # A word that would take a third of the page is better broken.
@@ -102,9 +104,9 @@ class Page:
 
     def _blocks(self, grid: Grid) -> list[Block]:
         columns = [grid.column(i) for i in range(len(grid.headings))]
-        numbers = [self.numbers([c for c in own if c.numeric]) for own in columns]
+        numbers = [self.numbers([c for c in cells if c.numeric]) for cells in columns]
         texts = [
-            max((self.text(c.text) for c in own if not c.numeric), default=0) for own in columns
+            max((self.text(c.text) for c in cells if not c.numeric), default=0) for cells in columns
         ]
 
         def widths(heading: float, word: float, text: float) -> list[float]:
@@ -113,11 +115,11 @@ class Page:
                 return min(self.text(name), most)
 
             out = [
-                max(number, min(own, text * self.width), head(name), 1)
-                for number, own, name in zip(numbers, texts, grid.headings, strict=True)
+                max(number, min(content, text * self.width), head(name), 1)
+                for number, content, name in zip(numbers, texts, grid.headings, strict=True)
             ]
-            for span, own in grid.groups():
-                out[own[-1]] += max(head(span) - self.span_width(out, own), 0)
+            for span, group in grid.groups():
+                out[group[-1]] += max(head(span) - self.span_width(out, group), 0)
             return out
 
         natural, options = widths(*_SQUEEZES[0]), []
@@ -139,9 +141,9 @@ class Page:
         """Deal the columns evenly to the fewest blocks that fit; if none do, only the `last`."""
         singles = [[i] for i in range(1, len(widths))]
         units: list[list[int]] = []
-        for _, own in grid.groups()[1:]:
-            joins = units and own[0] in grid.attached
-            units[-1:] = [[*units[-1], *own]] if joins else [*units[-1:], list(own)]
+        for _, group in grid.groups()[1:]:
+            joins = units and group[0] in grid.attached
+            units[-1:] = [[*units[-1], *group]] if joins else [*units[-1:], list(group)]
         if any(self._room(widths, [0, *unit]) < 0 for unit in units):
             units = singles
         least = math.ceil(sum(widths[1:]) / self.width)
@@ -150,7 +152,7 @@ class Page:
             parts = [[0, *(i for k in share for i in units[k])] for share in shares]
             if all(self._room(widths, part) >= 0 for part in parts):
                 return parts
-        return ([[0, *own] for own in singles] or [[0]]) if last else []
+        return ([[0, *single] for single in singles] or [[0]]) if last else []
 
     def _eased(self, tight: list[float], natural: list[float], columns: list[int]) -> list[float]:
         """Hand a block's spare room back to its wrapped columns, the least wanting first."""

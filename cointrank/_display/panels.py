@@ -80,7 +80,7 @@ def _fitted(grid: Grid, page: Page) -> list[Block]:
     options = [page.fit(grid)]
     if len(options[0]) == 1 and len(grid.rows) > _FOLD_FROM and any(grid.headings):
         folds = (page.fit(_folded(grid, count)) for count in (2, 3))
-        options += [own for own in folds if len(own) == 1 and not own[0].grid.keys]
+        options += [blocks for blocks in folds if len(blocks) == 1 and not blocks[0].grid.keys]
     return min(options, key=page.cost)
 
 
@@ -100,8 +100,8 @@ def _in_line(blocks: list[Block], page: Page) -> list[Block]:
         grids.append(Grid(grid.title, grids[0].spans, grid.headings + [""] * lacking, rows))
     whole = replace(grids[0], rows=[row for grid in grids for row in grid.rows])
     widths = [
-        max(*own, page.numbers([cell for cell in whole.column(i) if cell.numeric]))
-        for i, own in enumerate(zip_longest(*(block.widths for block in blocks), fillvalue=0))
+        max(*column, page.numbers([cell for cell in whole.column(i) if cell.numeric]))
+        for i, column in enumerate(zip_longest(*(block.widths for block in blocks), fillvalue=0))
     ]
     if page.span_width(widths, range(len(widths))) > page.width:
         return blocks
@@ -115,7 +115,7 @@ def arranged(grids: list[tuple[Grid, bool]], page: Page) -> list[list[Block]]:
     can share the columns of the one above does not turn.
     """
     out: list[list[Block]] = []
-    for headings, run in groupby(grids, lambda own: own[1] and own[0].rows and own[0].headings):
+    for headings, run in groupby(grids, lambda pair: pair[1] and pair[0].rows and pair[0].headings):
         alike = [grid for grid, _ in run]
         best = [_fitted(grid, page) for grid in alike]
         if headings and not (out and _continues(out[-1], best[0])):
@@ -127,6 +127,6 @@ def arranged(grids: list[tuple[Grid, bool]], page: Page) -> list[list[Block]]:
     for stop in range(1, len(out) + 1):
         if stop == len(out) or not _continues(out[start], out[stop]):
             if stop - start > 1:
-                out[start:stop] = [[x] for x in _in_line([own[0] for own in out[start:stop]], page)]
+                out[start:stop] = [[x] for x in _in_line([one[0] for one in out[start:stop]], page)]
             start = stop
     return out

@@ -52,7 +52,7 @@ def _text_block(block: Block) -> list[str]:
         out += _PAGE.wrap(grid.key(), WIDTH)
     if any(grid.spans):
         spans = [span for span, _ in grid.groups()]
-        rooms = [int(_PAGE.span_width(list(widths), own)) for _, own in grid.groups()]
+        rooms = [int(_PAGE.span_width(list(widths), columns)) for _, columns in grid.groups()]
         out += _lines(spans, rooms, [False] * len(spans), up=True)
         rules = ["-" * room * bool(span) for span, room in zip(spans, rooms, strict=True)]
         out += _lines(rules, rooms, [False] * len(spans))
@@ -113,16 +113,18 @@ def _html_table(grid: Grid) -> str:
     head, body = [], []
     if any(grid.spans):
         head.append(
-            _html_cell("th", _escape(span), "center", rule * bool(span), f' colspan="{len(own)}"')
-            for span, own in grid.groups()
+            _html_cell(
+                "th", _escape(span), "center", rule * bool(span), f' colspan="{len(columns)}"'
+            )
+            for span, columns in grid.groups()
         )
     if any(grid.headings):
         pairs = zip(grid.headings, sides, strict=True)
         head.append(_html_cell("th", _escape(text), side, rule) for text, side in pairs)
     for line in (line for row in grid.rows for line in with_errors(row)):
         cells = [_html_cell("th", _escape(line[0].text), "left", ";font-weight:normal")]
-        for cell, side, own in zip(line[1:], sides[1:], longest[1:], strict=True):
-            content = _html_number(cell, own) if cell.numeric else _escape(cell.text)
+        for cell, side, tail in zip(line[1:], sides[1:], longest[1:], strict=True):
+            content = _html_number(cell, tail) if cell.numeric else _escape(cell.text)
             cells.append(_html_cell("td", content, side, ";white-space:nowrap" * cell.numeric))
         body.append(f"<tr>{''.join(cells)}</tr>")
     return "\n".join(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
@@ -24,11 +25,36 @@ def _legend(grids: list[Grid], notes: list[str]) -> list[str]:
     return [ERRORS_NOTE] * errors + [STARS_NOTE] * any(c.marks for c in cells)
 
 
+def _as_simple(table: Table) -> SimpleTable:
+    grid = table.grid(4, False)
+    rows = [[cell.text for cell in row] for row in grid.flat_rows()]
+    return SimpleTable(rows, grid.flat_headings() if any(grid.headings) else None, title=grid.title)
+
+
+def _from_simple(simple: SimpleTable) -> Table:
+    """Return one of statsmodels' tables with its cells as it would print them."""
+    if not isinstance(simple, SimpleTable):
+        raise TypeError(f"tables holds statsmodels' SimpleTable only; got {type(simple).__name__}.")
+    rows = [
+        [cell.format(0, "txt", **simple.output_formats["txt"]).strip() for cell in row]
+        for row in simple
+    ]
+    frame = pd.DataFrame(rows, dtype=object).fillna("")
+    header = bool(rows) and simple[0].datatype == "header"
+    if not rows or simple[-1][0].datatype != "stub":
+        frame.insert(0, "stubs", "")
+    headings = frame.iloc[0].tolist() if header else [""] * frame.shape[1]
+    body = frame.iloc[int(header) :, 1:].set_axis(headings[1:], axis=1)
+    stubs = pd.Index(frame.iloc[int(header) :, 0], name=headings[0] or None)
+    return Table(str(simple.title or ""), body.set_axis(stubs), header)
+
+
 class Summary(summary.Summary):
     """A statsmodels summary whose exports keep every label as plain text.
 
     It renders in a notebook and prints in 80 columns. `tables` holds its panels as
-    statsmodels' ``SimpleTable``, for reading: the exports do not go through them.
+    statsmodels' ``SimpleTable``. The exports follow that list, so a table that is appended to
+    it, as by `add_table_2cols`, is printed too. Edits to the cells of the first ones are not.
 
     Examples
     --------
@@ -50,17 +76,16 @@ class Summary(summary.Summary):
     ) -> None:
         super().__init__()
         self._title, self._verdict = title, verdict
-        self._panels, self._notes = list(tables), list(notes)
-        self._added: list[str] = []
+        self._notes, self._added = list(notes), list[str]()
         self._in_print = dict(in_print or {})  # LaTeX's default labels
-        self.tables = [
-            SimpleTable(
-                [[cell.text for cell in row] for row in grid.flat_rows()],
-                grid.flat_headings() if any(grid.headings) else None,
-                title=grid.title,
-            )
-            for grid in (table.grid(4, False) for table in self._panels)
-        ]
+        self._sources = [(_as_simple(table), table) for table in tables]
+        self.tables = [simple for simple, _ in self._sources]
+
+    @property
+    def _panels(self) -> list[Table]:
+        """What `tables` now holds; the user, or statsmodels' methods, may have added to it."""
+        sources = {id(simple): table for simple, table in self._sources}
+        return [sources.get(id(simple)) or _from_simple(simple) for simple in self.tables]
 
     def add_extra_txt(self, etext: Iterable[str]) -> None:
         """Add notes of your own, a string each."""
@@ -154,7 +179,9 @@ class Summary(summary.Summary):
             raise ValueError(f"label {label!r} is not a valid LaTeX key. Use one like 'tab:rank'.")
         raw, stars = not _checks.flag(escape, "escape"), _checks.flag(stars, "stars")
         rename, last = Relabel(labels, raw, self._in_print, "\N{MINUS SIGN}"), len(self._panels) - 1
-        kept = [i for i, own in enumerate(self._panels) if own.prose is None or notes is not True]
+        kept = [
+            i for i, table in enumerate(self._panels) if table.prose is None or notes is not True
+        ]
         if panels is not None:
             kept = [_checks.integer(i, "each of panels", 0, last) for i in panels]
         tables = [self._panels[i] for i in kept]
@@ -167,8 +194,8 @@ class Summary(summary.Summary):
             ]
             said += [as_given(text, raw) for text in self._added]
         else:
-            own = [notes] if isinstance(notes, str) else notes or []
-            said = [as_given(str(text), raw) for text in own]
+            texts = [notes] if isinstance(notes, str) else notes or []
+            said = [as_given(str(text), raw) for text in texts]
         return latex.as_latex(
             rename(self._title) if caption is None else as_given(str(caption), raw),
             label,

@@ -173,13 +173,13 @@ class Table:
         columns = [[Cell(x if counts and x.isdigit() else rename(x)) for x in stubs]]
         attached = set()
         for i, name in enumerate(frame.columns):
-            own = frame.iloc[:, i].astype(object).tolist()
+            column = frame.iloc[:, i].astype(object).tolist()
             if self.all_pvalues or name in self.starred.values():
-                cells = [_pvalue(x, digits) for x in own]
+                cells = [_pvalue(x, digits) for x in column]
             else:
                 fixed = shown.any(axis=1) & shown[:, i].any()
-                fixed &= name not in self.scientific or all(0.01 <= abs(x) < 1e5 for x in own)
-                cells = [_cell(x, digits, plain) for x, plain in zip(own, fixed, strict=True)]
+                fixed &= name not in self.scientific or all(0.01 <= abs(x) < 1e5 for x in column)
+                cells = [_cell(x, digits, plain) for x, plain in zip(column, fixed, strict=True)]
             if name == "" or name in self.starred.values():
                 attached.add(i + 1)
             cells = [

@@ -62,11 +62,11 @@ def _headings(block: Block, page: Page, overhangs: list[float]) -> list[str]:
     (grid, widths, shared), out = block, []
     if any(grid.spans):
         cells, rules = [], ""
-        for span, own in grid.groups():
-            text = _text(span, page.span_width(widths, own), "centering")
-            form, trim = ("c@{}", "l") if own.stop == len(widths) else ("c", "lr")
-            cells.append(rf"\multicolumn{{{len(own)}}}{{{form}}}{{{text}}}" * bool(span))
-            rules += rf"\cmidrule({trim}){{{own[0] + 1}-{own.stop}}}" * bool(span)
+        for span, columns in grid.groups():
+            text = _text(span, page.span_width(widths, columns), "centering")
+            form, trim = ("c@{}", "l") if columns.stop == len(widths) else ("c", "lr")
+            cells.append(rf"\multicolumn{{{len(columns)}}}{{{form}}}{{{text}}}" * bool(span))
+            rules += rf"\cmidrule({trim}){{{columns[0] + 1}-{columns.stop}}}" * bool(span)
         out += [" & ".join(cells) + r" \\", rules]
     if any(grid.headings):
         cells = []

@@ -1,10 +1,13 @@
 import csv
 import io
+import pickle
 from html.parser import HTMLParser
 
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.iolib.table import SimpleTable
+from statsmodels.regression.linear_model import OLS
 
 import cointrank as cr
 from cointrank._display.relabel import Linear
@@ -60,6 +63,30 @@ def test_the_numbers_are_the_results():
     assert f"{RESULT.trace_stat[0]:.2f}***" in RESULT.summary().as_text(digits=2)
     assert f"{RESULT.trace_stat[1]:.2f}," in RESULT.summary().as_csv(digits=2)
     assert RESULT.summary().tables[1].title == "Trace test"
+
+
+def test_tables_added_in_statsmodels_way_are_exported():
+    summary, ols = RESULT.summary(), OLS(frame().a.values, frame().values[:, 1:]).fit()
+    summary.add_table_2cols(RESULT, "Source", [("Data:", ["R&D"])], [("Vintage:", [2024])])
+    summary.add_table_params(ols)
+    summary.tables.append(SimpleTable([[1.25, 7.5]], data_fmts=["%.3f"]))
+    del summary.tables[1]
+    for same in summary, pickle.loads(pickle.dumps(summary)):
+        for text in same.as_text(), Page(same.as_html()).text, same.as_csv(), same.as_latex():
+            for piece in (
+                "Source",
+                "Vintage:",
+                "2024",
+                "std err",
+                f"{ols.params[0]:.4f}"[1:],
+                "7.500",
+            ):
+                assert piece in text
+            assert "Trace test" not in text
+    assert r"R\&D" in summary.as_latex()
+    summary.tables.append(frame())
+    with pytest.raises(TypeError, match="SimpleTable only"):
+        summary.as_text()
 
 
 def test_standard_errors_stand_beneath_their_estimates():
