@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cointrank._input import labels
+from cointrank._input import dates, labels
 from cointrank._numerics import Array
 
 if TYPE_CHECKING:
@@ -89,13 +89,15 @@ def timeline(index: pd.Index, ax: Any) -> Array:
     """Return horizontal positions for the rows, and give `ax` ticks that suit them."""
     import matplotlib.dates as mdates
 
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    if isinstance(index, pd.DatetimeIndex):
+    # Codes such as 199912 leap at each new year, so they are drawn as the dates they stand for.
+    coded = index.dtype.kind in "fiu" and dates.months_per_row(index) != 12
+    if coded and (times := dates.calendar(index)) is not None and times.is_unique:
+        index = times
+    if dates.is_dated(index):
         locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
-        return index.tz_localize(None).to_numpy()
+        return dates.timestamps(index).tz_localize(None).to_numpy()
     if index.dtype.kind in "fiu" and index.is_monotonic_increasing:
         return index.to_numpy(dtype=float)
     ticks = np.unique(np.linspace(0, len(index) - 1, 4).round().astype(int))
@@ -103,14 +105,14 @@ def timeline(index: pd.Index, ax: Any) -> Array:
     return np.arange(len(index))
 
 
-def _dots(ax: Any, x: Array, y: Array, found: Array, names: tuple[str, str]) -> None:
-    """Draw what was `found` as full dots and the rest as rings, which differ in grey too."""
-    for own, color, face, name in (
-        (~found, TREND, "none", names[0]),
-        (found, RELATION, RELATION, names[1]),
+def _dots(ax: Any, x: Array, y: Array, filled: Array, names: tuple[str, str]) -> None:
+    """Draw the `filled` points as dots and the rest as rings, which differ in grey too."""
+    for rows, color, face, name in (
+        (~filled, TREND, "none", names[0]),
+        (filled, RELATION, RELATION, names[1]),
     ):
-        if own.any():
-            ax.plot(x[own], y[own], "o", color=color, markerfacecolor=face, label=name)
+        if rows.any():
+            ax.plot(x[rows], y[rows], "o", color=color, markerfacecolor=face, label=name)
 
 
 def series(
@@ -232,12 +234,12 @@ def memory(frame: pd.DataFrame, groups: Sequence[int], ax: Axes | None) -> Figur
     fig, ax = single(ax)
     edges = np.cumsum([0, *groups])
     for k, (first, stop) in enumerate(zip(edges[:-1], edges[1:], strict=True)):
-        own, color = frame.iloc[first:stop], f"C{k - 1}" if k else TREND
+        group, color = frame.iloc[first:stop], f"C{k - 1}" if k else TREND
         name = f"subspace {k}" if k else "common trends"
         position = np.arange(first, stop) + 1
         style = {"fmt": "osD^v"[k % 5], "color": color, "markerfacecolor": color if k else "w"}
-        ax.errorbar(position, own["d"], 1.96 * own["se"], label=name, **style)
-        ax.hlines(own["d"].mean(), first + 0.6, stop + 0.4, color=color, linestyle=":")
+        ax.errorbar(position, group["d"], 1.96 * group["se"], label=name, **style)
+        ax.hlines(group["d"].mean(), first + 0.6, stop + 0.4, color=color, linestyle=":")
     ax.set(xlabel="Component", ylabel="Memory d", title="Memory, with 95% intervals")
     whole_numbers(ax.xaxis)
     ax.legend()

@@ -1,4 +1,4 @@
-"""Fourth step: refusing numbers that no method can use."""
+"""Refusing numbers that no method can use."""
 
 from collections.abc import Sequence
 
@@ -34,27 +34,49 @@ def require_distinct(names: Sequence[str]) -> None:
         raise ValueError(f"The column name {twice!r} occurs more than once. Rename or drop one.")
 
 
-def complete_rows(values: Array, index: pd.Index, names: Sequence[str], missing: str) -> Array:
+def complete_rows(
+    columns: Sequence[Array], index: pd.Index, names: Sequence[str], missing: str
+) -> Array:
     """Return the rows with no missing value, or refuse the others."""
 
-    def first(where: Array, what: str) -> str:
-        row, column = np.unravel_index(where.argmax(), where.shape)
+    def first(flags: Array, what: str) -> str:
+        row = int(flags.any(axis=0).argmax())
         place = f"row {row}" if index[row] is pd.NaT else label(index[row])
-        return f"Column {names[int(column)]!r} {what} at {place}"
+        return f"Column {names[int(flags[:, row].argmax())]!r} {what} at {place}"
 
-    infinite, absent = np.isinf(values), np.isnan(values)
-    if infinite.any():
+    if (infinite := np.array([np.isinf(x) for x in columns])).any():
         raise ValueError(
             f"{first(infinite, 'is infinite')}, as after taking the log of zero. "
-            "Correct it, or replace it with NaN and pass missing='drop'."
+            "Correct it, or pass missing='drop' and df.replace([np.inf, -np.inf], np.nan)."
         )
-    if (empty := absent.all(axis=0)).any():
-        raise ValueError(f"Column {names[int(empty.argmax())]!r} has no values. Drop it.")
-    kept = np.flatnonzero(~absent.any(axis=1))
+    absent = np.array([np.isnan(x) for x in columns])
+    if (empty := absent.all(axis=1)).any():
+        name, shifted = names[int(empty.argmax())], ""
+        # Where only the rows end in a separator, read_csv moves every name one column on.
+        if (
+            empty.argmax() == len(names) - 1
+            and index.name is None
+            and not name.startswith("Unnamed")
+            and not isinstance(index, pd.RangeIndex)
+        ):
+            shifted = (
+                " If the file's rows end in a comma, the names have slipped by a column: give "
+                "read_csv index_col=False instead."
+            )
+        raise ValueError(
+            f"Column {name!r} has no values. Drop it: df.dropna(axis=1, how='all').{shifted}"
+        )
+    kept = np.flatnonzero(~absent.any(axis=0))
+    if not len(kept):
+        raise ValueError(
+            f"{first(absent, 'has a missing value (NaN)')}, and no row is complete. If the series "
+            "date one month or quarter by different days, such as its first and its last, give "
+            "them periods with to_period() before joining them."
+        )
     if missing == "raise":
         raise ValueError(
-            f"{first(absent, 'has a missing value (NaN)')}; {len(values) - len(kept):,} of "
-            f"{len(values):,} rows are incomplete. Pass missing='drop' to leave them out."
+            f"{first(absent, 'has a missing value (NaN)')}; {len(index) - len(kept):,} of "
+            f"{len(index):,} rows are incomplete. Pass missing='drop' to leave them out."
         )
     return kept
 
@@ -98,19 +120,19 @@ def are_plainly_independent(y: Array, span: Array, rounding: Array) -> bool:
 
 
 def require_independence(step_factor: Array, rounding: Array, names: Sequence[str]) -> None:
-    """Refuse collinear series, judged against their own rounding."""
+    """Refuse collinear series, up to their rounding error."""
     try:
         require_full_rank(step_factor, rounding[: len(step_factor)])
     except SingularError as error:
-        found = listing(names[i] for i in error.columns)
+        involved = listing(names[i] for i in error.columns)
         if len(error.columns) == 1:
             raise ValueError(
-                f"Column {found} is a straight line in time. If it counts the dates, make "
+                f"Column {involved} is a straight line in time. If it counts the dates, make "
                 "it the index with set_index or read_csv's index_col; otherwise drop it. "
                 + suspects.NOT_A_SERIES
             ) from None
         raise ValueError(
-            f"Columns {found} are exactly collinear, up to a constant or a linear trend. "
+            f"Columns {involved} are exactly collinear, up to a constant or a linear trend. "
             "Drop one of them."
         ) from None
 
@@ -144,6 +166,6 @@ def may_doubt(windows: Array, step_factor: Array | None = None) -> Array:
     signs = patterns.screen(windows, low, high)
     for i, j in np.argwhere(signs.any(axis=0)).tolist():
         if not flagged[i]:
-            y, own = np.ascontiguousarray(windows[i, :, j]), patterns.Signs(*signs[:, i, j])
-            flagged[i] = suspects.may_be_found(y, low[i, j], high[i, j], own)
+            y, flags = np.ascontiguousarray(windows[i, :, j]), patterns.Signs(*signs[:, i, j])
+            flagged[i] = suspects.may_be_suspect(y, low[i, j], high[i, j], flags)
     return np.asarray(flagged)

@@ -130,17 +130,17 @@ def _from_integers(numbers: Array, name: str, counted: bool) -> Timeline | None:
         if (counted and not recent) or (numbers.max() > 2200 and not named):
             return None
         even = len(np.unique(np.diff(np.unique(numbers)))) == 1
-        found = _years(numbers)
-        return found and replace(found, sure=named or (recent and even and not counted))
+        line = _years(numbers)
+        return line and replace(line, sure=named or (recent and even and not counted))
     if counted:
         return None
     for base, per_year in ((10, 4), (100, None)):
         year, part = np.divmod(numbers, base)
         if _within(year, 1200, 2600):
             per_year = None if part.max() == 2 else per_year
-            found = _parts_of_years(year, part, lambda y, k, base=base: y * base + k, per_year)  # type: ignore[misc]
-            if found:
-                return found
+            line = _parts_of_years(year, part, lambda y, k, base=base: y * base + k, per_year)  # type: ignore[misc]
+            if line:
+                return line
     # Mere counts have no leaps of ten thousand.
     if _within(numbers % 10_000, 1800, 2100) and numbers.min() > 1e6 and np.ptp(numbers) >= 10_000:
         return _year_last(numbers)
@@ -158,9 +158,9 @@ def _from_decimal_years(numbers: Array) -> Timeline | None:
     for base, per_year in ((10, 4), (100, None)):
         part = np.rint((numbers - year) * base).astype(np.int64)
         if np.abs(year + part / base - numbers).max() < 2e-4 and part.max() <= 12:
-            found = _parts_of_years(year, part, lambda y, k, b=base: (y * b + k) / b, per_year)  # type: ignore[misc]
-            if found:
-                return found
+            line = _parts_of_years(year, part, lambda y, k, b=base: (y * b + k) / b, per_year)  # type: ignore[misc]
+            if line:
+                return line
     for shift in (0.0, 0.5):  # the start of a month, or its middle
         months = np.rint(12 * numbers - shift).astype(np.int64)
         if np.abs(12 * numbers - shift - months).max() < 0.13:
@@ -208,8 +208,8 @@ def _from_weekdays(texts: list[str]) -> Timeline | None:
     ]
     if times.hasnans:
         return None
-    own = [layout for layout in layouts if times[-1].strftime(layout) == texts[-1]]
-    return Timeline(times, lambda later: later.strftime(own[0])) if own else Timeline(times)
+    fitting = [layout for layout in layouts if times[-1].strftime(layout) == texts[-1]]
+    return Timeline(times, lambda later: later.strftime(fitting[0])) if fitting else Timeline(times)
 
 
 def _from_pattern(texts: list[str], name: str) -> Timeline | None:
@@ -237,9 +237,9 @@ def _from_pattern(texts: list[str], name: str) -> Timeline | None:
     if len(fields) == 3:
         return _days(first, fields[1], last, join)
     if len(fields) == 1:
-        found = _years(first, join)
+        line = _years(first, join)
         sure = letters in ("", "Y", "YR", "YEAR", "FY", "CY", "X") or bool(TIME_NAME.search(name))
-        return found and replace(found, sure=sure)
+        return line and replace(line, sure=sure)
     for ahead in (0, 1):  # "2019 [YR2019]", and fiscal years such as "1999/00"
         cycle = 10 ** widths[1]
         if cycle > 10 and ((first + ahead) % cycle == last).all():
@@ -256,10 +256,10 @@ def _from_short_quarters(texts: list[str]) -> Timeline | None:
     start = years[((years - np.roll(years, 1)) % 100).argmax()]
     full = (1900 if start > 30 else 2000) + start + (short - start) % 100
     spelt = [re.sub(r"\d\d", str(year), text) for text, year in zip(texts, full, strict=True)]
-    if (found := _from_pattern(spelt, "")) is None:
+    if (line := _from_pattern(spelt, "")) is None:
         return None
     return Timeline(
-        found.times, lambda times: [re.sub(r"\d\d(?=\d\d)", "", t) for t in found.write(times)]
+        line.times, lambda times: [re.sub(r"\d\d(?=\d\d)", "", t) for t in line.write(times)]
     )
 
 
@@ -278,11 +278,11 @@ def _from_text(labels: Array, name: str) -> Timeline | None:
     # Written from a float, 1999.1 may be October.
     if "." in texts[0] and (pattern := _from_pattern(texts, name)) and pattern.times.is_unique:
         return pattern
-    found = _from_numbers(numbers, name) if np.isfinite(numbers).all() else None
-    if found is None:
+    line = _from_numbers(numbers, name) if np.isfinite(numbers).all() else None
+    if line is None:
         return None
     width = min(map(len, texts)) * ("." not in texts[0])
-    return Timeline(found.times, lambda times: [str(x).zfill(width) for x in found.write(times)])
+    return Timeline(line.times, lambda times: [str(x).zfill(width) for x in line.write(times)])
 
 
 def numbered_level(level: pd.Index) -> tuple[Array, int | None] | None:
@@ -307,7 +307,7 @@ def numbered_level(level: pd.Index) -> tuple[Array, int | None] | None:
 
 def _from_calendar_levels(levels: list[pd.Index]) -> Timeline | None:
     """Read (year, month), (quarter, year), (year, month, day) and the like."""
-    read = [found for level in levels if (found := numbered_level(level))]
+    read = [line for level in levels if (line := numbered_level(level))]
     if len(read) < len(levels) or any(UNIT_NAME.search(str(level.name)) for level in levels):
         return None
     backwards = not _within(read[0][0], 1200, 2600)
@@ -319,9 +319,9 @@ def _from_calendar_levels(levels: list[pd.Index]) -> Timeline | None:
     def join(*numbers: Array) -> pd.Index:
         written = []
         for level, (known, _), new in zip(levels, read, numbers[order], strict=True):
-            own = dict(zip(known.tolist(), level, strict=True))
+            spellings = dict(zip(known.tolist(), level, strict=True))
             kind = str if isinstance(level[0], str) else int
-            written.append([own.get(number, kind(number)) for number in new.tolist()])
+            written.append([spellings.get(number, kind(number)) for number in new.tolist()])
         return pd.MultiIndex.from_arrays(written)
 
     if days:
@@ -338,25 +338,25 @@ def _from_levels(index: pd.MultiIndex) -> Timeline | None:
     varying = [i for i, level in enumerate(levels) if level.nunique() > 1]
     if len(levels) == 3 and (whole := _from_calendar_levels(levels)):
         return whole  # though the year may never change
-    found = _from_calendar_levels([levels[i] for i in varying]) if len(varying) > 1 else None
-    if found is None:
-        each = {i: own for i in varying if (own := timeline(levels[i])) and own.sure}
+    line = _from_calendar_levels([levels[i] for i in varying]) if len(varying) > 1 else None
+    if line is None:
+        each = {i: dated for i in varying if (dated := timeline(levels[i])) and dated.sure}
         if not each:
             return None
-        found = each[max(each, key=lambda i: each[i].times.nunique())]
+        line = each[max(each, key=lambda i: each[i].times.nunique())]
         if len(varying) > 1:
-            return Timeline(found.times)
-    inner = found.write
+            return Timeline(line.times)
+    inner = line.write
 
     def write(times: pd.Index) -> pd.Index:
         new = pd.Index(inner(times)) if len(varying) == 1 else inner(times)
-        own = [
+        arrays = [
             new.get_level_values(varying.index(i)) if i in varying else level[:1].repeat(len(new))
             for i, level in enumerate(levels)
         ]
-        return pd.MultiIndex.from_arrays(own)
+        return pd.MultiIndex.from_arrays(arrays)
 
-    return Timeline(found.times, write)
+    return Timeline(line.times, write)
 
 
 def timeline(index: pd.Index) -> Timeline | None:

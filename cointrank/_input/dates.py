@@ -1,16 +1,19 @@
 """What the dates of a sample imply: its gaps, its seasons, and the dates that follow it."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_integer_dtype
 
+from cointrank._input import schedules
 from cointrank._input.codes import periods, timeline
+from cointrank._input.parsing import as_dates, holds_dates
 from cointrank._numerics import Array
 
 _HOLIDAYS = np.timedelta64(10, "D")  # the longest regular closure of a market
 _DAY = np.timedelta64(1, "D")
+_RECENT = 20_000  # rows that show a schedule: two weeks of minutes
 _MONTHS_IN = {"A": 12, "Y": 12, "Q": 3, "M": 1}
 
 
@@ -26,12 +29,17 @@ def _months_in_period(index: pd.Index) -> int:
     return _MONTHS_IN.get(index.freq.rule_code.split("-")[0].removesuffix("E"), 0)
 
 
-def _stamps(index: pd.Index) -> pd.DatetimeIndex:
-    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+def timestamps(index: pd.Index) -> pd.DatetimeIndex:
+    """Return dates as they are, and periods as their starts, which may lie in any century."""
+    if not isinstance(index, pd.PeriodIndex):
+        return index
+    if index.freq.rule_code.lower() in ("ms", "us", "ns", "l", "u", "n"):
+        return index.to_timestamp()
+    return pd.DatetimeIndex(index.asfreq(pd.offsets.Second(), "start").asi8.view("M8[s]"))
 
 
 def _spacing(index: pd.Index) -> Array:
-    stamps = _stamps(index)
+    stamps = timestamps(index)
     ticks = stamps.asi8
     return np.asarray((ticks[1:] - ticks[:-1]).view(f"m8[{stamps.unit}]"))
 
@@ -87,7 +95,7 @@ def _month_steps(dates: pd.Index) -> tuple[int, Array] | None:
         return None
     else:
         # Stamps at the turn of the month may fall on either side of it.
-        days = _stamps(dates).tz_localize(None).values
+        days = timestamps(dates).tz_localize(None).values
         readings = [(days + shift * _DAY).astype("M8[M]").astype(np.int64) for shift in (0, 7)]
     for months in readings:
         span = int(_usual(np.diff(months)))
@@ -115,7 +123,7 @@ def season(index: pd.Index) -> tuple[int, Array] | None:
 def _calendar_phases(dates: pd.Index, period: int) -> Array | None:
     if steps := _month_steps(dates):
         return steps[1] % period if 12 % (steps[0] * period) == 0 else None
-    stamps = _stamps(dates)
+    stamps = timestamps(dates)
     usual = _usual(_spacing(stamps))
     if period == 52 and usual == 7 * _DAY:
         return np.minimum(stamps.isocalendar()["week"].to_numpy(dtype=int), 52) - 1
@@ -136,37 +144,38 @@ def phases(index: pd.Index, period: int) -> Array:
     times of day. January, Monday and the earliest time are 0.
     """
     dates = calendar(index)
-    found = None if dates is None else _calendar_phases(dates, period)
-    return np.arange(len(index)) % period if found is None else found
+    phase = None if dates is None else _calendar_phases(dates, period)
+    return np.arange(len(index)) % period if phase is None else phase
 
 
-def _offset(index: pd.DatetimeIndex) -> Any:
-    """Return the step from one date to the next, though some dates be missing."""
-    if freq := frequency(index):
-        return freq
-    usual = _usual(_spacing(index))
-    if usual == _DAY:
-        return "B" if index.day_of_week.max() < 5 else "D"
-    if steps := _month_steps(index):
-        for kind in (pd.offsets.MonthEnd, pd.offsets.BMonthEnd, pd.offsets.BMonthBegin):
-            recent = index[-24:]
-            if recent.day.nunique() > 1 and np.mean([*map(kind().is_on_offset, recent)]) > 0.7:
-                return kind(steps[0])
-        return pd.DateOffset(months=steps[0])
-    return frequency(index[-4:]) or pd.Timedelta(usual)
+def _on_schedule(index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
+    """Continue dates that state no frequency, though some be missing or moved by holidays."""
+    clock = index.tz_localize(None).to_numpy().astype("M8[us]")
+    usual, months = _usual(np.diff(clock)), _month_steps(index)
+    if usual < _DAY and not schedules.has_sessions(clock, usual):
+        # Round the clock, the step is in elapsed time, whatever daylight saving does.
+        step = pd.Timedelta(_usual(_spacing(index)))
+        return pd.date_range(index[-1], periods=steps + 1, freq=step)[1:]
+    if usual <= _DAY:
+        later = schedules.trading_times(clock, usual, steps)
+    elif months and np.ptp(np.diff(clock)):
+        later = schedules.monthly(clock, months[0], steps)
+    else:
+        later = schedules.every_few_days(clock, usual, steps)
+    first_of_two = np.ones(steps, dtype=bool)
+    return pd.DatetimeIndex(later).tz_localize(index.tz, first_of_two, "shift_forward")
 
 
 def _later_dates(index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
-    offset, last = _offset(index), index[-1]
-    # A holiday may have moved the last date off its place in the month.
-    if isinstance(offset, pd.offsets.MonthEnd | pd.offsets.BMonthEnd):
-        last = offset.base.rollforward(last.replace(day=15))
-    elif isinstance(offset, pd.offsets.BMonthBegin):
-        last = offset.base.rollback(last)
     try:
-        return pd.date_range(last, periods=steps + 1, freq=offset)[1:]
+        if index.freq is not None:
+            return pd.date_range(index[-1], periods=steps + 1, freq=index.freq, unit=index.unit)[1:]
+        later = _on_schedule(index, steps).as_unit(index.unit)
     except (ValueError, OverflowError):
         raise ValueError(f"steps={steps} runs past pandas' last date. Use fewer.") from None
+    with suppress(ValueError):
+        return pd.DatetimeIndex(later, freq=frequency(index))
+    return later
 
 
 def _later(times: pd.Index, steps: int) -> pd.Index:
@@ -174,20 +183,31 @@ def _later(times: pd.Index, steps: int) -> pd.Index:
         return _later_dates(times, steps)
     ahead = np.arange(1, steps + 1)
     if not isinstance(times, pd.PeriodIndex):
-        return pd.Index(times.values[-1] + ahead * _usual(np.diff(times.values)))
+        values = times.to_numpy()
+        return pd.Index(values[-1] + ahead * _usual(np.diff(values)))
     if times.freq.rule_code == "D":  # days may be business days, or stand for months
-        return _later_dates(times.to_timestamp(), steps).to_period(times.freq)
+        days = _later_dates(timestamps(times), steps).to_numpy().astype("M8[D]")
+        return periods(days.view(np.int64), times.dtype)
     return periods(times.asi8[-1] + ahead * _usual(np.diff(times.asi8)), times.dtype)
 
 
 def following(index: pd.Index, steps: int) -> pd.Index:
-    """Return the `steps` labels that come after an index, written as its own are."""
-    line = timeline(index)
+    """Return the `steps` labels that come after an index, in the same form.
+
+    Future holidays are not known. Labels that say nothing of time are followed by row numbers.
+    """
+    recent = index[-_RECENT:]
+    line = timeline(recent)
+    if line is None and holds_dates(recent):
+        with suppress(ValueError):
+            line = timeline(as_dates(recent, "the index"))
     if line and line.times.is_monotonic_increasing and line.times.is_unique:
         later = line.write(_later(line.times, steps))
         later = later if isinstance(later, pd.Index) else pd.Index(later)
         return later.set_names(index.names) if later.nlevels == index.nlevels else later
-    if is_integer_dtype(index.dtype) and index.is_monotonic_increasing and index.is_unique:
-        last, step = int(index[-1]), int(np.median(np.diff(index)))
+    if index.dtype.kind in "fiu" and recent.is_monotonic_increasing and recent.is_unique:
+        if index.dtype.kind == "f":
+            return _later(recent.astype(float), steps).rename(index.name)
+        last, step = int(index[-1]), int(np.median(np.diff(recent)))
         return pd.RangeIndex(last + step, last + step * (steps + 1), step, name=index.name)
     return pd.RangeIndex(len(index), len(index) + steps)

@@ -10,7 +10,7 @@ from patsy.parse_formula import parse_formula
 from cointrank._input import dates, ordering, roles
 from cointrank._input.frames import as_table
 from cointrank._input.labels import label
-from cointrank._input.numbers import column_values
+from cointrank._input.numbers import as_categories, column_values
 from cointrank._numerics import Array
 
 
@@ -25,16 +25,9 @@ class _Columns(dict[str, Any]):
         column = self.frame[name]
         if column.ndim > 1:
             raise ValueError(f"The column name {name!r} occurs more than once. Rename one.")
-        if self.categories and isinstance(column.dtype, pd.CategoricalDtype):
-            return column.cat.remove_unused_categories()
-        try:
-            return pd.Series(column_values(column, allow_bool=True), column.index)
-        except ValueError:
-            numbers = pd.to_numeric(column, errors="coerce")
-            if not self.categories or numbers.nunique() > len(column) / 5:
-                raise
-            present = column.notna() & (column.astype(str).str.strip() != "")
-            return column.astype(object).where(present, None)
+        if self.categories and (categories := as_categories(column)) is not None:
+            return categories
+        return pd.Series(column_values(column, allow_bool=True), column.index)
 
 
 class _KeepRows(patsy.NAAction):  # type: ignore[misc]
@@ -49,12 +42,13 @@ class _KeepRows(patsy.NAAction):  # type: ignore[misc]
 def _indexed(data: Any) -> tuple[pd.DataFrame, Array | None]:
     """Return the data on their dates, and the positions that put the rows in time order."""
     frame, dated_by = roles.with_dates(pd.DataFrame(as_table(data, "data")))
-    if not dated_by and frame.columns.is_unique and dates.calendar(frame.index) is None:
-        # Dates held as numbers are no term's concern, yet they tell the order of the rows.
-        found = roles.date_columns(frame, [label(name) for name in frame.columns])
-        if found and dates.calendar((own := frame.set_index(found, drop=False)).index) is not None:
-            order = ordering.time_order(own, found)
-            return (frame, None) if order.rows is None else (own, order.rows)
+    undated = not dated_by and frame.columns.is_unique and dates.calendar(frame.index) is None
+    # Dates held as numbers are no term's concern, yet they tell the order of the rows.
+    if undated and (keys := roles.date_columns(frame, [label(name) for name in frame.columns])):
+        dated = frame.set_index(keys, drop=False)
+        if dates.calendar(dated.index) is not None:
+            order = ordering.time_order(dated, keys)
+            return (frame, None) if order.rows is None else (dated, order.rows)
     return frame, ordering.time_order(frame, dated_by).rows
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cointrank import _checks
+from cointrank._input import roles
 from cointrank._input.dates import is_dated
-from cointrank._input.labels import default_names, label
-from cointrank._input.parsing import as_dates, holds_dates
+from cointrank._input.labels import default_names, label, listing
 from cointrank._numerics import Array
 
 
@@ -22,18 +22,25 @@ def _are_columns(data: Any) -> bool:
     return labelled and max(map(len, data)) > len(data)
 
 
+def _library(data: Any) -> str:
+    return type(data).__module__.partition(".")[0]
+
+
 def has_labels(data: Any) -> bool:
     """Tell whether the rows of the user's data carry labels by which to align them."""
+    if _library(data) == "xarray":
+        return True
     if isinstance(data, Mapping):
-        return any(isinstance(part, pd.Series) for part in data.values())
+        return any(map(has_labels, data.values()))
     return isinstance(data, pd.DataFrame | pd.Series) or _are_columns(data)
 
 
 def _side_by_side(parts: Sequence[pd.Series | pd.DataFrame], name: str) -> pd.DataFrame:
     """Join series on their labels; those that lack a name of their own are numbered."""
-    first = parts[0].index
-    if not all(part.index.equals(first) for part in parts):
-        parts = [_on_dates(part) for part in parts]
+    dated = [_on_dates(part) for part in parts]
+    columns_held_dates = any(new.shape != old.shape for new, old in zip(dated, parts, strict=True))
+    if columns_held_dates or not all(part.index.equals(parts[0].index) for part in parts):
+        parts = dated
         if len({(type(p.index), getattr(p.index, "tz", None) is None) for p in parts}) > 1 and any(
             is_dated(part.index) for part in parts
         ):
@@ -51,22 +58,92 @@ def _side_by_side(parts: Sequence[pd.Series | pd.DataFrame], name: str) -> pd.Da
         key for part in parts for key in ([part.name] if part.ndim == 1 else part.columns.tolist())
     ]
     prefix = "x" if name == "exog" else "y"
-    own = [
+    names = [
         f"{prefix}{i + 1}" if key is None else key if given.count(key) == 1 else f"{key} {i + 1}"
         for i, key in enumerate(given)
     ]
-    return frame.set_axis(pd.Index(own, tupleize_cols=False), axis=1)
+    return frame.set_axis(pd.Index(names, tupleize_cols=False), axis=1)
 
 
 def _on_dates(part: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
-    dated = holds_dates(part.index) and not is_dated(part.index)
-    return part.set_axis(as_dates(part.index, "the index")) if dated else part
+    if isinstance(part, pd.DataFrame):
+        return roles.with_dates(part)[0]
+    index = None if is_dated(part.index) else roles.as_index(part.index, "the index")
+    return part if index is None else part.set_axis(index)
+
+
+def _from_dict(data: Mapping[Any, Any], name: str) -> pd.DataFrame:
+    """Return a column for each key. Those that have labels are aligned on them."""
+    columns = {}
+    for key, part in data.items():
+        part = _from_other_library(part, name)
+        if isinstance(part, pd.DataFrame):
+            part = _on_dates(part)
+        if getattr(part, "ndim", 1) == 2 and part.shape[1] == 1:
+            part = part.iloc[:, 0] if isinstance(part, pd.DataFrame) else np.asarray(part)[:, 0]
+        elif getattr(part, "ndim", 1) > 1:
+            raise ValueError(
+                f"{name}[{key!r}] has {part.shape[1]} columns, and each entry of a dict must be "
+                "one series. Choose a column of each. If the entries are the units of a panel, use "
+                "cr.PanelJohansen(pd.concat(data))."
+            )
+        columns[key] = part
+    if columns and all(isinstance(part, pd.Series) for part in columns.values()):
+        return _side_by_side([*columns.values()], name).set_axis(list(columns), axis=1)
+    try:
+        return pd.DataFrame(columns)
+    except (ValueError, TypeError):
+        raise ValueError(
+            f"The entries of {name} are not columns of one length. Make them equal, or give each "
+            "as a Series with its dates."
+        ) from None
+
+
+def _from_xarray(data: Any, name: str) -> pd.DataFrame | pd.Series:
+    data = data.squeeze(drop=True).reset_coords(drop=True)
+    if len(data.dims) > (1 if isinstance(data, Mapping) else 2):
+        raise ValueError(
+            f"{name} has the dimensions {listing(map(str, data.dims))}, and each series must have "
+            "time alone. Choose a point on the others with sel(), or pass one variable."
+        )
+    table = data.to_pandas()
+    dates_across = table.ndim == 2 and is_dated(table.columns) and not is_dated(table.index)
+    return table.T if dates_across else table
+
+
+def _from_polars(column: Any) -> pd.Series:
+    """Convert a column without pyarrow, which polars' own `to_pandas` needs."""
+    values, kind = pd.Series(column.to_numpy(), name=column.name or None), str(column.dtype)
+    if zone := getattr(column.dtype, "time_zone", None):
+        return values.dt.tz_localize("UTC").dt.tz_convert(zone)
+    if kind.startswith("Enum"):
+        return values.astype(pd.CategoricalDtype(column.dtype.categories.to_list()))
+    if kind.startswith("Boolean") and column.null_count():
+        return values.astype("boolean")
+    return values.astype("category") if kind.startswith("Categorical") else values
+
+
+def _from_other_library(data: Any, name: str) -> Any:
+    """Return the containers of xarray, polars and Arrow as those of pandas."""
+    library = _library(data)
+    if isinstance(data, list | tuple) and data and _library(data[0]) in ("xarray", "polars"):
+        return [_from_other_library(part, name) for part in data]
+    if library == "xarray":
+        return _from_xarray(data, name)
+    if library == "polars" and hasattr(data, "collect"):
+        raise TypeError(f"{name} is a LazyFrame. Call collect() on it first.")
+    if library == "polars" and hasattr(data, "get_columns"):
+        return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
+    if library == "polars" and hasattr(data, "to_numpy"):
+        return _from_polars(data)
+    return data.to_pandas() if library != "pandas" and hasattr(data, "to_pandas") else data
 
 
 def as_table(data: Any, name: str) -> pd.DataFrame | Array:
     """Return a frame, or a two-dimensional array of real numbers; neither is yet a copy."""
+    data = _from_other_library(data, name)
     if isinstance(data, Mapping):
-        data = pd.DataFrame(data)
+        data = _from_dict(data, name)
     elif _are_columns(data):
         data = _side_by_side(data, name)
     elif isinstance(data, list | tuple):
@@ -75,8 +152,8 @@ def as_table(data: Any, name: str) -> pd.DataFrame | Array:
             data = np.array(data)
         except ValueError:
             raise ValueError(f"The rows of {name} differ in length. Fill gaps with NaN.") from None
-    elif hasattr(data, "to_pandas"):
-        data = data.to_pandas()
+    elif isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
+        data = pd.Series(data)
     if isinstance(data, pd.Series):
         data = data.to_frame("y" if data.name is None else data.name)
     if not isinstance(data, np.ndarray | pd.DataFrame):
@@ -108,7 +185,7 @@ def _require_split(frame: pd.DataFrame) -> None:
     """Refuse a file that read_csv took for one column, or split at its decimal commas."""
     name = label([*frame.columns, frame.index.name][0])
     numeric = any(t.kind in "fiu" for t in frame.dtypes) and frame.index.dtype.kind != "O"
-    if not numeric and (separator := re.search("[;\t]", name)):
+    if not numeric and (separator := re.search(r"[;\t|](?=.*\w)", name)):
         raise ValueError(
             f"The only column is named {name!r}, so the file was not split. Give read_csv "
             f"sep={separator[0]!r}, and decimal=',' if commas mark decimals."

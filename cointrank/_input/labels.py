@@ -53,12 +53,12 @@ def positions(labels: pd.Index, wanted: Any) -> list[int]:
     names = [label(name) for name in labels]
     if isinstance(wanted, str) or not isinstance(wanted, Iterable) or label(wanted) in names:
         wanted = [wanted]
-    found = [label(name) for name in wanted]
-    if unknown := [name for name in found if name not in names]:
+    asked = [label(name) for name in wanted]
+    if unknown := [name for name in asked if name not in names]:
         raise ValueError(f"There is no {listing(unknown)} among {listing(names)}.")
-    if len(set(found)) < len(found):
-        raise ValueError(f"A name occurs twice in {found}. Give each once.")
-    return [names.index(name) for name in found]
+    if len(set(asked)) < len(asked):
+        raise ValueError(f"A name occurs twice in {asked}. Give each once.")
+    return [names.index(name) for name in asked]
 
 
 def select(frame: pd.DataFrame, columns: Any) -> pd.DataFrame:
@@ -66,45 +66,59 @@ def select(frame: pd.DataFrame, columns: Any) -> pd.DataFrame:
     return frame if columns is None else frame.iloc[:, positions(frame.columns, columns)]
 
 
-def _as_period(date: Any, zone: Any) -> pd.Period:
-    """Return the stretch of time that a date stands for, by the clock in `zone`."""
+def _instant(date: Any) -> pd.Timestamp | None:
+    """Return a date that has a time zone, or an offset from UTC, as a timestamp."""
+    zoned = isinstance(date, str) and re.search(r"\d{4}.*:\d\d.*(Z|UTC|[-+]\d\d:?\d\d)$", date)
+    return pd.Timestamp(date) if zoned or getattr(date, "tzinfo", None) else None
+
+
+def _as_period(date: Any, index: pd.Index) -> pd.Period:
+    """Return the stretch of local time that a date stands for."""
     if isinstance(date, pd.Period):
         return date
+    if (instant := _instant(date)) is not None:
+        return pd.Period(instant.tz_localize(None), "us")
     if isinstance(date, str | int | np.integer):
         text = re.sub(r"^(\d{4})[-: ]?[Mm](\d\d?)$", r"\1-\2", str(date).strip())
         if not re.search(r"\d{4}", text):
             raise ValueError(text)
-        if not re.search(r":\d\d.*(Z|[-+]\d\d:?\d\d)$", text):
-            return pd.Period(re.sub(r"^(\d{4})[: ]([Qq])", r"\1\2", text))
-    elif type(date) is datetime.date:
+        text = re.sub(r"^(\d{4})[: ]([Qq])", r"\1\2", text)
+        period = pd.Period(text)
+        # "1999Q4" is a fiscal quarter where the rows are.
+        alike = isinstance(index, pd.PeriodIndex) and type(period.freq) is type(index.freq)
+        return pd.Period(text, index.freq) if alike else period
+    if type(date) is datetime.date:
         return pd.Period(date, "D")
-    elif not isinstance(date, datetime.datetime | np.datetime64):
+    if not isinstance(date, datetime.datetime | np.datetime64):
         raise TypeError(date)
-    moment = pd.Timestamp(date)
-    if moment.tz is not None and zone is not None:
-        moment = moment.tz_convert(zone)
-    return pd.Period(moment.tz_localize(None), "us")
+    return pd.Period(pd.Timestamp(date), "us")
 
 
 def _on_one_clock(index: pd.Index, date: Any) -> tuple[Any, int, int]:
     """Return the rows' times as numbers, and the first and last such number in a date."""
-    wanted = _as_period(date, getattr(index, "tz", None))
+    if getattr(index, "tz", None) is not None and (instant := _instant(date)) is not None:
+        index, date = index.tz_convert(None), instant.tz_convert(None)
+    wanted = _as_period(date, index)
     if isinstance(index, pd.DatetimeIndex):
         index = index.tz_localize(None).to_period("us")
     first, last = (wanted.asfreq(index.freq, end).ordinal for end in ("start", "end"))
     return index.asi8, first, last
 
 
-def _rows_at(index: pd.Index, date: Any) -> Any:
+def _rows_at(index: pd.Index, date: Any) -> list[Any]:
+    """Return the rows of a date; twice over for a local time that occurs twice in autumn."""
     if not is_dated(index):
         try:
-            return np.arange(len(index))[index.get_loc(date)]
+            return [np.arange(len(index))[index.get_loc(date)]]
         except (KeyError, TypeError):
             if (line := timeline(index)) is None or line.times.dtype.kind in "fm":
                 raise
             return _rows_at(line.times, date)
     ordinals, first, last = _on_one_clock(index, date)
-    return np.flatnonzero((ordinals >= first) & (ordinals <= last))
+    rows = np.flatnonzero((ordinals >= first) & (ordinals <= last))
+    again = np.flatnonzero(ordinals[rows] == ordinals[rows[0]])
+    repeats = getattr(index, "tz", None) is not None and len(again) > 1
+    return np.split(rows, again[1:]) if repeats else [rows]
 
 
 def _where_it_is_not(index: pd.Index, date: Any) -> str:
@@ -120,20 +134,21 @@ def _where_it_is_not(index: pd.Index, date: Any) -> str:
 def spanned(index: pd.Index, date: Any, what: str) -> list[int]:
     """Return the rows of a date as the user wrote it, such as the three months of "2020Q2"."""
     texts = readings(date) if isinstance(date, str) and is_dated(index) else [date]
-    found = {}
+    matches = {}
     for reading in texts:
         with suppress(*_NOT_FOUND):
-            rows = np.atleast_1d(_rows_at(index, reading)).tolist()
-            found[rows[0]] = rows
-    if not found:
+            for rows in map(np.atleast_1d, _rows_at(index, reading)):
+                matches[rows[0]] = rows.tolist()
+    if not matches:
         where = _where_it_is_not(index, texts[0] if len(texts) == 1 else None)
         raise ValueError(
             f"The date {label(date)!r} in {what} is not in the sample, which {where}. Give the "
             "date of one of its rows."
         )
-    if len(found) > 1:
-        first, second = (label(index[row]) for row in sorted(found))
+    if len(matches) > 1:
+        first, second = (label(index[row]) for row in sorted(matches)[:2])
         raise ValueError(
-            f"The date {date!r} in {what} may be {first!r} or {second!r}. Write it as one of these."
+            f"The date {label(date)!r} in {what} may be {first!r} or {second!r}. Write it as one "
+            "of these."
         )
-    return list(found.popitem()[1])
+    return list(matches.popitem()[1])

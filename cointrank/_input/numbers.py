@@ -1,4 +1,4 @@
-"""Third step: columns of any dtype as float64."""
+"""Columns of any dtype as float64, and advice on text that is no number."""
 
 import re
 import unicodedata
@@ -9,54 +9,120 @@ import pandas as pd
 from cointrank._input.labels import label
 from cointrank._numerics import Array
 
+_NUMBER = r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?"
+_BLOCK = 1 << 16  # rows of text converted at a time
 
-def _for_words(column: pd.Series) -> str:
+
+def looks_numeric(cell: object) -> bool:
+    """Tell whether a cell is a number, or text with nothing but a number's characters."""
+    return not isinstance(cell, str) or bool(re.fullmatch(r"[-+\d.,%$€£¥; ]*", cell))
+
+
+def as_categories(column: pd.Series) -> pd.Series | None:
+    """Return a Categorical, or text that names a few groups, as categories; otherwise None."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.remove_unused_categories()
+    if column.dtype.kind not in "OU":
+        return None
+    groups = [cell for cell in column.dropna().unique() if str(cell).strip()]
+    # One stray mark must not turn a regressor into a dummy for each of its values.
+    if not 0 < len(groups) <= len(column) / 5 or any(map(looks_numeric, groups)):
+        return None
+    return column.astype(object).where(column.isin(groups)).astype("category")
+
+
+def _advice_for_words(column: pd.Series) -> str:
     """Say what to do with a column that holds no number at all."""
-    drop = "Drop the column, or make it the index with read_csv's index_col."
-    if not 1 < column.nunique() < len(column) / 3:
-        return drop
     name, first = column.name, column.dropna().iloc[0]
+    if not 1 < column.nunique() < len(column) / 3:
+        return f"Make it the index with read_csv's index_col, or drop it: df.drop(columns={name!r})"
     return (
-        f"{drop} If it marks seasons or regimes, pass dummies as exog. If it names the units of a "
-        f"panel, take one: df[df[{name!r}] == {first!r}].drop(columns={name!r})"
+        "If it marks seasons or regimes, pass it as exog. If it names the units of a panel, use "
+        f"cr.PanelJohansen, or take one: df[df[{name!r}] == {first!r}].drop(columns={name!r})"
     )
 
 
-def _cure(text: str, column: pd.Series, all_text: bool) -> str:
+def _stripping(texts: list[str], any_unit: bool) -> str | None:
+    """Return code that removes the currency or per cent sign, or `any_unit`, of all `texts`."""
+    parts = [re.fullmatch(rf"[-+]?([^\d(-]*?)({_NUMBER})([^\d-]*)", text) for text in texts]
+    cells = [part.groups() for part in parts if part]
+    if len(cells) < len(texts) or len({(before, after) for before, _, after in cells}) > 1:
+        return None
+    before, _, after = cells[0]
+    if not (before + after) or not (any_unit or re.fullmatch(r"[\s$€£¥%]+", before + after)):
+        return None
+    pattern = "|".join(re.escape(x).replace("\\ ", r"\s") for x in (before, after) if x)
+    code = f"df.replace({pattern!r}, '', regex=True)"
+    if not (commas := [number for _, number, _ in cells if "," in number]):
+        return code
+    if all(re.search(r",\d{3}\.", number) for number in commas):
+        return code + r".replace(r'(?<=\d),(?=\d)', '', regex=True)"
+    if any(re.fullmatch(r"[-+]?\d+,(\d\d?|\d{4,})", number) for number in commas):
+        return code + r".replace({r'\.(?=[\d.]+,)': '', r'(?<=\d),(?=\d)': '.'}, regex=True)"
+    return None  # the commas may mark thousands or decimals
+
+
+def _advice(texts: list[str], column: pd.Series, all_text: bool) -> str:
+    """Say how to read `texts`, the cells of a column that are no numbers."""
+    text = texts[0]
     if re.fullmatch(r"[-+]?\d{1,3}(\.\d{3})+,\d+", text):
         return "Give read_csv decimal=',' and thousands='.'."
-    if re.fullmatch(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?", text):
-        return "Give read_csv thousands=',', or decimal=',' if the comma marks decimals."
+    if all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", other) for other in texts):
+        unsure = not any("." in other or other.count(",") > 1 for other in texts)
+        return "Give read_csv thousands=','" + (
+            ", or decimal=',' if the comma marks decimals." if unsure else "."
+        )
     if re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", text):
         return "Give read_csv decimal=','."
-    if re.fullmatch(r"[-+$€£¥ ]*[\d.,]*\d[\d.,]*[%$€£¥ ]*", text):
-        return "Strip the symbols, as with read_csv's converters argument."
-    if re.fullmatch(r"[-+]?[\d.,]*\d ?[(\[]?[a-z*]{1,3}[)\]]?", text):
-        return "Strip the flags, as with df.replace(r' ?[(\\[]?[a-z*]+[)\\]]?$', '', regex=True)."
-    if re.fullmatch(r"[-+(]?[\d\s'\u2019]*\d[.,]?\d*\)?", text):
-        return "Write the numbers plainly: no spaces, apostrophes or brackets."
+    if ending := re.fullmatch(rf"(?:{_NUMBER})? *([;|])[;| ]*", text):
+        return f"If the lines end in {ending[1]!r}, give read_csv comment={ending[1]!r}."
+    if code := _stripping(texts, all_text and column.nunique() > 12):
+        return f"Strip the symbols: {code}"
+    if re.fullmatch(r"[-+]?[\d.,]*\d ?([kKMBT]|bn|mn?)", text):
+        return (
+            "If the letter stands for thousands, millions or billions, write the numbers in full."
+        )
+    if re.fullmatch(r"[-+]?[\d.,]*\d ?[(\[]?[A-Za-z*]{1,3}[)\]]?", text):
+        return r"Strip the flags: df.replace(r'(?<=\d) ?[(\[]?[A-Za-z*]+[)\]]?$', '', regex=True)"
+    if re.fullmatch(r"[-+(]?[-$€£¥ ]*[\d\s'\u2019.,]*\d[-%$€£¥ ]*\)?", text):
+        return "Write the numbers plainly: no spaces, apostrophes, brackets or other symbols."
     if all_text:
-        return _for_words(column)
-    return f"If it marks missing data, give read_csv na_values=[{text!r}]."
+        return _advice_for_words(column)
+    marks = list(dict.fromkeys(other for other in texts if not re.search(r"\d\.\d", other)))[:5]
+    return f"If it marks missing data, give read_csv na_values={marks or [text]}."
+
+
+def _plain_text(cell: object) -> str:
+    text = unicodedata.normalize("NFKC", str(cell)).strip()
+    return text.replace("\N{MINUS SIGN}", "-") or "nan"
 
 
 def _from_text(column: pd.Series) -> Array:
-    present = column.notna().to_numpy()
-    texts = [unicodedata.normalize("NFKC", str(cell)).strip() or "nan" for cell in column[present]]
-    cells = np.array([text.replace("\N{MINUS SIGN}", "-") for text in texts], dtype=object)
     out = np.full(len(column), np.nan)
-    try:
-        out[present] = cells.astype(float)
-    except ValueError:
-        wrong = np.isnan(pd.to_numeric(cells, errors="coerce")) & (cells != "nan")
-        rows, text = np.flatnonzero(present)[wrong], texts[wrong.argmax()]
-        cure = _cure(text, column, wrong.all())
-        if rows[-1] < 10 and wrong[0] and not wrong.all() and re.search(r"[^\W\d]{3}", text):
-            cure += f" If it is a heading, give read_csv skiprows={rows[-1] + 1}."
-        raise ValueError(
-            f"Column {label(column.name)!r} holds the text {text!r} at "
-            f"{label(column.index[rows[0]])}. {cure}"
-        ) from None
+    for start in range(0, len(column), _BLOCK):
+        block = column.iloc[start : start + _BLOCK]
+        rows = start + np.flatnonzero(block.notna())
+        cells = np.array([_plain_text(cell) for cell in block.dropna().tolist()], dtype=object)
+        try:
+            out[rows] = cells.astype(float)
+        except ValueError:
+            wrong = np.isnan(pd.to_numeric(cells, errors="coerce")) & (cells != "nan")
+            rows, texts = rows[wrong], cells[wrong].tolist()
+            advice = _advice(texts, column, wrong.sum() == (cells != "nan").sum())
+            if (
+                rows[-1] < 10
+                and wrong[0]
+                and not wrong.all()
+                and re.search(r"[^\W\d]{3}", texts[0])
+            ):
+                advice += (
+                    f" If it is a heading, give read_csv skiprows={rows[-1] + 1}; if a line of "
+                    f"units below the heading, skiprows={(rows + 1).tolist()}."
+                )
+            raise ValueError(
+                f"Column {label(column.name)!r} holds the text {texts[0]!r} at "
+                f"{label(column.index[rows[0]])}. {advice}"
+            ) from None
     return out
 
 
@@ -85,7 +151,8 @@ def float_copy(table: pd.DataFrame | Array, allow_bool: bool = False, plain: boo
     """Return a float64 copy in which each series is contiguous; `plain` skips `is_plain`."""
     out = np.empty(table.shape, order="F")
     if isinstance(table, pd.DataFrame):
-        if not plain and not is_plain(table):
+        # Converting a long frame whole may take a second copy of it.
+        if len(table) > _BLOCK or not (plain or is_plain(table)):
             for i in range(table.shape[1]):
                 out[:, i] = column_values(table.iloc[:, i], allow_bool)
             return out

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointrank._input import codes, panels
+from cointrank._feedback import Note
+from cointrank._input import codes, misparsed, panels
 from cointrank._input.dates import calendar, is_dated
 from cointrank._input.labels import label
 from cointrank._input.parsing import PARSE
@@ -30,7 +31,7 @@ def _with_dated_levels(index: pd.MultiIndex) -> pd.MultiIndex:
     levels = [index.get_level_values(i) for i in range(index.nlevels)]
     parsed = [as_index(level, "the index", compact=True) for level in levels]
     return pd.MultiIndex.from_arrays(
-        [level if own is None else own for level, own in zip(levels, parsed, strict=True)]
+        [level if dates is None else dates for level, dates in zip(levels, parsed, strict=True)]
     )
 
 
@@ -59,8 +60,11 @@ def _unread_numbers(index: pd.Index) -> Order:
         if not named or (index.has_duplicates and high <= 366):  # months or days, over and over
             return Order()
         return Order(
-            doubt=f"The index {name!r} is out of order, and was not understood as dates. The rows "
-            f"were taken as given. If they are dates: {PARSE[0].lower()}{PARSE[1:]}."
+            doubt=Note(
+                f"The index {name!r} is out of order, and was not understood as dates. The rows "
+                "were taken as given.",
+                f"If they are dates: {PARSE[0].lower()}{PARSE[1:]}.",
+            )
         )
     rows = np.arange(len(index))[::-1]
     if named:
@@ -69,9 +73,11 @@ def _unread_numbers(index: pd.Index) -> Order:
         if not dated:
             return Order()
         return Order(
-            doubt=f"The row labels fall from {high} to {low}, and were taken for row numbers. If "
-            "they are years or day numbers, time runs backwards: pass df.sort_index(). If not, "
-            "pass df.reset_index(drop=True)."
+            doubt=Note(
+                f"The row labels fall from {high} to {low}, and were taken for row numbers.",
+                "If they are years or day numbers, time runs backwards: pass df.sort_index(). "
+                "If not, pass df.reset_index(drop=True).",
+            )
         )
     if dated or not whole or (low > 100_000 and not counted):
         return Order(rows, doubt=_unsure(index))
@@ -79,10 +85,10 @@ def _unread_numbers(index: pd.Index) -> Order:
 
 
 def _unsure(index: pd.Index) -> str:
-    return (
+    return Note(
         f"The row labels, from {label(index[0])} to {label(index[-1])}, were taken for dates, and "
-        "the rows sorted by them. If they are dates, pass df.sort_index(); if not, "
-        "df.reset_index(drop=True)."
+        "the rows sorted by them.",
+        "If they are dates, pass df.sort_index(); if not, df.reset_index(drop=True).",
     )
 
 
@@ -125,9 +131,10 @@ def _strays(index: pd.Index) -> str | None:
     if calendar(text[alike]) is None:
         return None
     row = int(alike.argmin())
-    return (
+    return Note(
         f"The label {str(index[row]).strip()!r} is no date like {first!r}, so the rows were taken "
-        f"as given. If another table or a footer starts there, keep the rows above: df.iloc[:{row}]"
+        "as given.",
+        f"If another table or a footer starts there, keep the rows above: df.iloc[:{row}]",
     )
 
 
@@ -160,7 +167,7 @@ def _repeats(frame: pd.DataFrame, line: codes.Timeline, dated_by: list[Any]) -> 
     if doubt := panels.refuse_panel(frame, times, dated_by, coarse=not is_dated(index)):
         return Order(doubt=doubt)
     again = times.duplicated()
-    message = panels.repeated(index[again.argmax()])
+    message = panels.repeated(index[again.argmax()], dated_by)
     if not is_dated(index) and times.is_monotonic_increasing:
         return Order(doubt=message if line.sure and again.mean() < 0.1 else None)
     if not is_dated(index) and times.is_monotonic_decreasing and again.mean() >= 0.1:
@@ -178,24 +185,27 @@ def _with_blank_labels(frame: pd.DataFrame, dated_by: list[Any]) -> Order:
     if order.rows is None and not is_dated(frame.index):
         return order
     if (undated := blank & frame.notna().any(axis=1).to_numpy()).any():
-        raise ValueError(
-            f"Row {undated.argmax()} has values but no date. Give it one, or remove it."
-        )
+        advice = "Give it one, or remove it."
+        if undated[0]:
+            lines = list(range(1, int(blank.argmin()) + 1))
+            advice += f" If it is a line of units, give read_csv skiprows={lines}."
+        raise ValueError(f"Row {undated.argmax()} has values but no date. {advice}")
     known = np.flatnonzero(~blank)
     rows = None if order.rows is None else np.r_[known[order.rows], np.flatnonzero(blank)]
     return Order(rows, order.doubt)
 
 
-def _roughens(frame: pd.DataFrame, rows: Array) -> bool:
-    """Tell whether sorting would tear the series, as when months go with fiscal years."""
-    return bool((panels.roughness(frame.iloc[rows]) > 1.15 * panels.roughness(frame)).mean() > 0.5)
+def _sorting_adds_jumps(frame: pd.DataFrame, rows: Array) -> bool:
+    """Tell whether sorting makes the changes larger, as when months go with fiscal years."""
+    larger = panels.mean_change(frame.iloc[rows]) > 1.15 * panels.mean_change(frame)
+    return bool(larger.mean() > 0.5)
 
 
 def _disordered(index: pd.Index) -> str:
-    return (
+    return Note(
         f"The row labels, such as {label(index[0])}, look like dates out of order, but the series "
-        "run more smoothly as given, and were left so. Give the rows dates that rise, or pass "
-        "df.reset_index(drop=True)."
+        "run more smoothly as given, and were left so.",
+        "Give the rows dates that rise, or pass df.reset_index(drop=True).",
     )
 
 
@@ -208,6 +218,8 @@ def time_order(frame: pd.DataFrame, dated_by: list[Any]) -> Order:
         index = _with_dated_levels(index)
     elif index.hasnans:
         return _with_blank_labels(frame, dated_by)
+    if isinstance(index, pd.DatetimeIndex) and index.freq is None:
+        misparsed.refuse(index)
     line = codes.timeline(index)
     if line is None:
         return _unread(frame, dated_by)
@@ -217,6 +229,10 @@ def time_order(frame: pd.DataFrame, dated_by: list[Any]) -> Order:
     if times.has_duplicates:
         return _repeats(frame, line, dated_by)
     rows = np.asarray(times.argsort())
-    if not is_dated(index) and not times.is_monotonic_decreasing and _roughens(frame, rows):
+    if (
+        not is_dated(index)
+        and not times.is_monotonic_decreasing
+        and _sorting_adds_jumps(frame, rows)
+    ):
         return Order(doubt=_disordered(index) if line.sure else None)
     return Order(rows, None if line.sure else _unsure(index))

@@ -1,4 +1,4 @@
-"""Rows that share a date: telling a panel or a long table from a slip, and how to mend each."""
+"""Rows that share a date: telling a panel or a long table from a slip, and how to correct each."""
 
 import re
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cointrank._feedback import Note
 from cointrank._input.codes import UNIT_NAME, numbered_level
 from cointrank._input.labels import label
 from cointrank._numerics import Array
@@ -13,6 +14,7 @@ from cointrank._numerics import Array
 _PART_OF_DATE = re.compile(
     r"[a-z]?\d[-\d.: ]*|winter|spring|summer|autumn|fall|[ap]m|open|close", re.IGNORECASE
 )
+_BY_UNIT = "index the rows by (unit, date) and use cr.PanelJohansen"
 _VALUE_NAMES = ("value", "values", "obs_value", "val")
 
 
@@ -35,8 +37,8 @@ def _value_column(frame: pd.DataFrame, others: list[Any]) -> list[Any]:
     numeric = [name for name, kind in rest if kind.kind in "fiu"]
     # Codes for units or dates take few values; "value" may also be one series among several.
     measured = [name for name in numeric if 2 * frame[name].nunique() > len(frame)]
-    found = measured or named or numeric or [name for name, _ in rest]
-    return found if len(found) == 1 else []
+    values = measured or named or numeric or [name for name, _ in rest]
+    return values if len(values) == 1 else []
 
 
 def _unit_level(index: pd.Index, times: Array) -> int | None:
@@ -49,13 +51,15 @@ def _by_level(frame: pd.DataFrame, position: int) -> str:
     keys = frame.index.get_level_values(position)
     level = _code(position if keys.name is None else keys.name)
     if frame.shape[1] == 1:
-        return (
-            "The data are in long form, a panel with one value in each row. Give each series a "
-            f"column: df.squeeze().unstack({level})"
+        return Note(
+            "The data are in long form, a panel with one value in each row.",
+            f"Give each series a column: df.squeeze().unstack({level})",
         )
-    return (
+    return Note(
         f"The data are a panel: level {level} of the index stacks {keys.nunique()} units, which "
-        f"would pass for one long series. Take one: df.xs({_code(keys[0])}, level={level})"
+        f"would pass for one long series.",
+        "To test the rank that they share, use cr.PanelJohansen(df). "
+        f"Or take one: df.xs({_code(keys[0])}, level={level})",
     )
 
 
@@ -75,15 +79,20 @@ def _by_column(frame: pd.DataFrame, times: Array, dated_by: list[Any], parts: bo
                 "The data are in long form, a panel with one value in each row. Give each series "
                 f"a column: df.pivot({index}columns={key}, values={_code(values[0])})"
             )
+        indexed = f"{key}, append=True"
+        if len(dated_by) == 1:
+            indexed = f"[{key}, {_code(dated_by[0])}]"
+        panel = f"use cr.PanelJohansen(df.set_index({indexed}))" if len(dated_by) < 2 else _BY_UNIT
         return (
             f"The data are a panel: column {key} stacks {keys.nunique()} units, which would pass "
-            f"for one long series. Take one: df[df[{key}] == {_code(keys.iloc[0])}]"
+            f"for one long series. To test the rank that they share, {panel}. "
+            f"Or take one: df[df[{key}] == {_code(keys.iloc[0])}]"
             f".drop(columns={key})"
         )
     return None
 
 
-def roughness(frame: pd.DataFrame, lag: int = 1) -> pd.Series:
+def mean_change(frame: pd.DataFrame, lag: int = 1) -> pd.Series:
     """Return the mean absolute change over `lag` rows, in each column of numbers."""
     numbers = frame.select_dtypes("number").astype(float).replace([np.inf, -np.inf], np.nan)
     return numbers.diff(lag).abs().mean()
@@ -92,7 +101,7 @@ def roughness(frame: pd.DataFrame, lag: int = 1) -> pd.Series:
 def _alternates(frame: pd.DataFrame, units: int) -> bool:
     """Tell whether rows are more like those `units` back than like their neighbours."""
     return bool(
-        len(frame) > 2 * units and (roughness(frame, units) < roughness(frame)).mean() >= 0.5
+        len(frame) > 2 * units and (mean_change(frame, units) < mean_change(frame)).mean() >= 0.5
     )
 
 
@@ -110,10 +119,11 @@ def _by_position(frame: pd.DataFrame, times: Array, coarse: bool) -> str | None:
             rows = "select its rows by the column that names it"
     else:
         rows = f"df.iloc[:{pd.Index(times).duplicated().argmax()}]"
-    return (
+    return Note(
         f"The dates occur up to {counts.max()} times each, as in a panel of several countries or "
-        "firms, which would pass for one long series. If the rows are successive, give each its "
-        f"own date or time. If they are a panel, take one unit: {rows}"
+        "firms, which would pass for one long series.",
+        "If the rows are successive, give each its "
+        f"own date or time. If they are a panel, {_BY_UNIT}, or take one unit: {rows}",
     )
 
 
@@ -148,17 +158,17 @@ def refuse_panel(
     return None
 
 
-def _torn(frame: pd.DataFrame, joins: Array, what: str) -> str | None:
+def _jumps_at(frame: pd.DataFrame, joins: Array, what: str) -> str | None:
     """Doubt a few blocks of rows, which end at `joins`, if the series jump between them."""
     if not 0 < len(joins) < len(frame) / 5:
         return None
     steps = frame.select_dtypes("number").diff().abs().iloc[1:]
     if not steps.size or not (steps.iloc[joins].mean() > 4 * steps.mean()).any():
         return None
-    return (
+    return Note(
         f"{what} after {joins[0] + 1:,} rows, and the series jump there, as in a panel of several "
-        "countries or firms, which would pass for one long series. If it is one, take one unit: "
-        f"df.iloc[:{joins[0] + 1}]"
+        "countries or firms, which would pass for one long series.",
+        f"If it is one, {_BY_UNIT}, or take one unit: df.iloc[:{joins[0] + 1}]",
     )
 
 
@@ -168,12 +178,14 @@ def restarts(frame: pd.DataFrame) -> str | None:
     joins = np.flatnonzero(numbers[1:] < numbers[:-1])
     if (numbers[joins + 1] != numbers[0]).any():
         return None
-    return _torn(frame, joins, "The row numbers start again")
+    return _jumps_at(frame, joins, "The row numbers start again")
 
 
 def named_blocks(frame: pd.DataFrame) -> str | None:
     """Doubt labels that name blocks of rows, as a panel's countries do once its dates are gone."""
-    return _torn(frame, np.flatnonzero(np.diff(pd.factorize(frame.index)[0])), "The labels change")
+    return _jumps_at(
+        frame, np.flatnonzero(np.diff(pd.factorize(frame.index)[0])), "The labels change"
+    )
 
 
 def refuse_stacked_frames(frame: pd.DataFrame) -> None:
@@ -188,9 +200,11 @@ def refuse_stacked_frames(frame: pd.DataFrame) -> None:
                 raise ValueError(_by_level(frame, level))
 
 
-def repeated(key: Any) -> str:
+def repeated(key: Any, dated_by: list[Any]) -> str:
     """Say that one date occurs twice."""
-    return (
-        f"The date {label(key)} occurs more than once. Keep one row for each date, as with "
-        "df[~df.index.duplicated()]."
-    )
+    rows = f"df[{dated_by[0]!r}]" if dated_by else "df.index"
+    advice = f"Keep one row for each date, as with df[~{rows}.duplicated()]."
+    autumn = isinstance(key, pd.Timestamp) and key.month in (3, 4, 9, 10, 11) and 0 < key.hour < 4
+    if autumn and key.tz is None:
+        advice += " If the clocks went back, use tz_localize(zone, ambiguous='infer') instead."
+    return Note(f"The date {label(key)} occurs more than once.", advice)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _OTHER = re.compile(
     re.IGNORECASE,
 )
 _COMPACT = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])[0-3]\d$")
+_OFFSET = r"(:\d\d[.\d]*(?: ?[AP]M)?) ?(?:Z|[-+]\d\d:?\d\d)$"  # from UTC, after the time
 PARSE = "Convert them with pd.to_datetime(..., format=...)"
 
 
@@ -29,6 +31,7 @@ def _looks_like_date(value: Any, compact: bool) -> bool:
 
 
 def holds_dates(values: pd.Index | pd.Series, compact: bool = False) -> bool:
+    """Tell whether most of the values are dates; `compact` counts text such as "19991201"."""
     if isinstance(values, pd.MultiIndex) or is_numeric_dtype(values.dtype):
         return False
     if is_datetime64_any_dtype(values.dtype) or isinstance(values.dtype, pd.PeriodDtype):
@@ -38,10 +41,27 @@ def holds_dates(values: pd.Index | pd.Series, compact: bool = False) -> bool:
     return 2 * sum(_looks_like_date(value, compact) for value in some) > len(some)
 
 
-def _to_datetime(text: pd.Series, layout: str, **options: Any) -> pd.Series:
-    # Offsets from UTC change with the season, so such dates are held in UTC.
-    zoned = bool(text.str.contains(r":\d\d.*(?:Z|[-+]\d\d:?\d\d)$").any())
-    return pd.to_datetime(text, format=layout, errors="coerce", utc=zoned, **options)
+def _in_any_century(text: pd.Series, layout: str) -> pd.Series:
+    """Read dates beyond pandas 2's years, 1678 to 2261. The calendar repeats every 400."""
+    cycles = (text.str.extract(r"(\d{4})")[0].astype(float).fillna(1800) - 1800) // 400
+    moved = text.str.replace(r"\d{4}", lambda m: str(1800 + (int(m[0]) - 200) % 400), 1, regex=True)
+    dates = pd.to_datetime(moved, format=layout, errors="coerce").to_numpy().astype("M8[s]")
+    return pd.Series(dates + (146_097 * cycles.to_numpy(int)).astype("m8[D]"), text.index)
+
+
+def _to_datetime(text: pd.Series, layout: str) -> pd.Series:
+    bare = (
+        text.str.replace(_OFFSET, r"\1", regex=True) if ":" in text.iloc[len(text) // 2] else text
+    )
+    if not bare.equals(text):
+        # Daily rows keep their local day, which may be the one before in UTC.
+        local = _to_datetime(bare, layout)
+        if local.dt.time.nunique() == 1 and not text.str.contains(r"(?:Z|\+00:?00)$").all():
+            return local
+        return pd.to_datetime(text, format=layout, errors="coerce", utc=True)
+    dates = pd.to_datetime(text, format=layout, errors="coerce")
+    distant = text[dates.isna()].str.contains(r"\b(?:1[0-6]|2[2-9])\d\d\b").any()
+    return _in_any_century(text, layout) if distant else dates
 
 
 def _day_and_month(text: pd.Series, where: str) -> pd.Series:
@@ -99,10 +119,15 @@ def readings(date: str) -> list[str]:
 
 
 def as_dates(values: pd.Index | pd.Series, where: str) -> pd.Index:
+    """Return timestamps or periods; `where` names the column in an error."""
     if isinstance(values.dtype, pd.PeriodDtype):
         return pd.PeriodIndex(values)
     if isinstance(values.dtype, np.dtype | pd.DatetimeTZDtype) and values.dtype.kind == "M":
         return pd.DatetimeIndex(values)
+    if (labels := pd.Index(values)).inferred_type == "string":
+        for layout in "%Y-%m-%d", "%Y-%m-%d %H:%M:%S":  # the usual cases, quickly
+            with suppress(ValueError):
+                return pd.to_datetime(labels, format=layout, cache=False)
     given = pd.Series(np.asarray(values, dtype=object), dtype=object)
     text = given.dropna().map(lambda value: str(value).strip()).astype(object)
     text = text[text != ""]

@@ -42,7 +42,7 @@ class Signs(NamedTuple):
     regular: Any  # changes that repeat, vanish or bend smoothly
     still: Any  # the same value at three distant rows
     coded: Any  # a range that ends as a dummy's, a calendar's or a mark's for missing data does
-    soaring: Any  # a positive level that multiplies, and does so late
+    growing: Any  # a positive level that multiplies, and does so late
 
 
 def screen(y: Array, low: Array, high: Array) -> Array:
@@ -51,10 +51,12 @@ def screen(y: Array, low: Array, high: Array) -> Array:
     n = y.shape[-1]
     start = max(n - _BLOCK, 0) // 2
     steps = y[..., start + 1 : start + _BLOCK] - y[..., start : min(start + _BLOCK, n) - 1]
-    bends = steps[..., 1:] - steps[..., :-1]
-    steps, bends, before = steps[..., 2:], bends[..., 1:], bends[..., :-1]
-    pairs = bends * before
-    terms = np.array([np.abs(pairs), pairs, bends * bends, steps * steps, steps == 0, pairs == 0])
+    second_diffs = steps[..., 1:] - steps[..., :-1]
+    steps, second_diffs, before = steps[..., 2:], second_diffs[..., 1:], second_diffs[..., :-1]
+    pairs = second_diffs * before
+    terms = np.array(
+        [np.abs(pairs), pairs, second_diffs * second_diffs, steps * steps, steps == 0, pairs == 0]
+    )
     verdicts = _REGULAR_SHARES * pairs.shape[-1] <= terms.sum(axis=-1).T @ _REGULAR
     coarse = y[..., :: _shortest_freeze(n) // 3]
     same = coarse[..., 1:] == coarse[..., :-1]
@@ -194,14 +196,14 @@ def interpolation(y: Array, steps: Array, times: Array | None) -> tuple[str, int
         if spacing := _knot_spacing(np.abs(_divided_differences(y, clock, 2)), 0.12):
             return "along straight lines", spacing
         if smooth:
-            jolts = np.convolve(_divided_differences(y, clock, 4), _UNSPREAD, "valid")
-            if spacing := _knot_spacing(np.abs(jolts), 0.12):
+            fourth_diffs = np.convolve(_divided_differences(y, clock, 4), _UNSPREAD, "valid")
+            if spacing := _knot_spacing(np.abs(fourth_diffs), 0.12):
                 return "by a spline", spacing
     return None
 
 
 def is_exponential(y: Array) -> bool:
-    """Tell whether a soaring series grows steadily, with shocks that rise with its level."""
+    """Tell whether a growing series grows steadily, with shocks that rise with its level."""
     logs, n = np.log(y), len(y)
     # Means over parts of the sample are free of seasons and noise.
     parts = min(n // 2, 12)

@@ -1,4 +1,4 @@
-"""The line that all data pass along: frame, dates, numbers, checks, and then a `Sample`."""
+"""From the user's data to a `Sample`: a frame, its dates, its numbers, and then the checks."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cointrank import _checks
-from cointrank._input import checks, dates, ordering, roles, suspects
+from cointrank._feedback import Note
+from cointrank._input import checks, dates, ordering, regressors, roles, suspects
 from cointrank._input.frames import as_table, has_labels
 from cointrank._input.labels import label
 from cointrank._input.numbers import float_copy, is_plain
@@ -15,8 +16,11 @@ from cointrank._input.sample import Prepared, Sample
 from cointrank._numerics import Array
 
 
-def read(endog: Any, missing: str = "raise", exog: Any = None) -> Sample:
-    """Return the user's data as a checked sample; data that were read before are not read again."""
+def read(endog: Any, missing: str = "raise", exog: Any = None, joint: bool = True) -> Sample:
+    """Return the user's data as a checked sample; data that were read before are not read again.
+
+    Unless the series enter a `joint` model, they may be collinear, and outnumber the rows.
+    """
     _checks.choice(missing, "missing", ("raise", "drop"))
     if isinstance(endog, Prepared):
         endog = endog._sample
@@ -38,38 +42,21 @@ def read(endog: Any, missing: str = "raise", exog: Any = None) -> Sample:
         roles.refuse_date_columns(table, names)
         order = ordering.time_order(table, dated_by)
         doubts = [*filter(None, [order.doubt, roles.transposed(table, names)])]
-    values = float_copy(table, plain=plain)
-    draft = Sample(values=values, exog=values[:, :0], row_labels=index, column_labels=columns)
+    draft = Sample(
+        values=float_copy(table, plain=plain),
+        exog=np.empty((len(table), 0)),
+        row_labels=index,
+        column_labels=columns,
+    )
     if exog is not None:
-        draft.exog, draft.exog_names = _regressors(exog, index, getattr(given, "index", None))
+        draft.exog, draft.exog_names = regressors.read(exog, index, getattr(given, "index", None))
         _require_length(draft.exog, draft.nobs)
     draft.doubts, draft.written_labels = doubts, written
     if names:
         draft.names = names
     if order.rows is not None:
-        draft = _take(draft, order.rows, "The rows were sorted into time order.")
-    return _checked(draft, missing, fresh=True)
-
-
-def _regressors(
-    exog: Any, index: pd.Index | None, given: pd.Index | None
-) -> tuple[Array, list[str]]:
-    """Return exog's numbers and names; if it and the series have labels, on the series' rows."""
-    table = as_table(exog, "exog")
-    names = [f"x{i + 1}" for i in range(table.shape[1])]
-    if has_labels(exog) and isinstance(table, pd.DataFrame):
-        aligned = given is None or table.index.equals(given)
-        table, _ = roles.with_dates(table)
-        if getattr(exog, "name", "") is not None:
-            names = [label(column) for column in table.columns]
-        if index is not None and (not aligned or dates.is_dated(table.index)):
-            if table.index.has_duplicates or not index.isin(table.index).all():
-                raise ValueError(
-                    "exog must have one row for each label in the index of endog. Give "
-                    "both the same index, or pass exog as an array in the same order."
-                )
-            table = table.reindex(index)
-    return float_copy(table, allow_bool=True), names
+        draft = _take(draft, order.rows, "The rows were sorted into time order.", fresh=True)
+    return _checked(draft, missing, fresh=True, joint=joint)
 
 
 def _require_length(exog: Array, nobs: int) -> None:
@@ -80,7 +67,7 @@ def _require_length(exog: Array, nobs: int) -> None:
 def _with_exog(sample: Sample, exog: Any) -> Sample:
     """Add regressors to a sample whose rows may since have been sorted or dropped."""
     index = sample.index if sample.named else None
-    values, names = _regressors(exog, index, index)
+    values, names = regressors.read(exog, index, index)
     rows = sample.source_rows
     if rows is not None and not (sample.named and has_labels(exog)):
         if (np.diff(rows) < 0).any():
@@ -100,11 +87,20 @@ def _with_exog(sample: Sample, exog: Any) -> Sample:
     )
 
 
-def _take(draft: Sample, rows: Array, note: str) -> Sample:
+def _rows_of(values: Array, rows: Array, overwrite: bool) -> Array:
+    """Return some rows with each series contiguous; to `overwrite` the values saves a copy."""
+    m, p = len(rows), values.shape[1]
+    out = values.ravel("F")[: m * p].reshape(p, m).T if overwrite else np.empty((m, p), order="F")
+    for j in range(p):
+        out[:, j] = values[rows, j]
+    return out
+
+
+def _take(draft: Sample, rows: Array, note: str, fresh: bool) -> Sample:
     return replace(
         draft,
-        values=np.asfortranarray(draft.values[rows]),
-        exog=np.asfortranarray(draft.exog[rows]),
+        values=_rows_of(draft.values, rows, fresh),
+        exog=_rows_of(draft.exog, rows, False),
         row_labels=draft.index[rows],
         source_rows=rows if draft.source_rows is None else draft.source_rows[rows],
         removed_rows=rows if draft.removed_rows is None else draft.removed_rows[rows],
@@ -120,11 +116,14 @@ def _ranges(draft: Sample) -> tuple[Array, Array]:
     return low, high
 
 
-def _complete(draft: Sample, names: list[str], missing: str) -> tuple[Sample, int | None]:
+def _complete(
+    draft: Sample, names: list[str], missing: str, fresh: bool
+) -> tuple[Sample, int | None]:
     """Return the sample without incomplete rows, and the row before a long run of them."""
-    both = np.hstack([draft.values, draft.exog])
-    kept = checks.complete_rows(both, draft.index, names, missing)
-    draft = _take(draft, kept, f"Rows dropped for missing values: {len(both) - len(kept):,}.")
+    kept = checks.complete_rows([*draft.values.T, *draft.exog.T], draft.index, names, missing)
+    draft = _take(
+        draft, kept, f"Rows dropped for missing values: {draft.nobs - len(kept):,}.", fresh
+    )
     draft.require_rows(2, "any estimate")
     runs = np.diff(kept) - 1
     draft.unbroken &= not runs.any()
@@ -132,32 +131,37 @@ def _complete(draft: Sample, names: list[str], missing: str) -> tuple[Sample, in
     return draft, int(runs.argmax()) if long else None
 
 
-def _checked(draft: Sample, missing: str, fresh: bool = False) -> Sample:
-    """Check the numbers and the gaps; only `fresh` series are searched for suspects."""
+def _checked(draft: Sample, missing: str, fresh: bool = False, joint: bool = True) -> Sample:
+    """Check the numbers and the gaps; only `fresh` series, just copied, are searched for faults."""
     names, gap, p = [*draft.names, *draft.exog_names], None, draft.width
     low, high = _ranges(draft)
     usable = checks.are_usable(low, high)
     if not usable and not np.isfinite([low, high]).all():
-        draft, gap = _complete(draft, names, missing)
+        draft, gap = _complete(draft, names, missing, fresh)
         low, high = _ranges(draft)
     draft.values.flags.writeable = draft.exog.flags.writeable = False
-    draft.require_rows(max(p + 5, 10), f"{p} series")
+    draft.require_rows(max(p + 5, 10) if joint else 10, f"{p} series")
     if not usable:
         checks.require_variation(low, high, names)
     draft.rounding = checks.ROUNDING * np.maximum(high, -low)
-    if not checks.are_plainly_independent(draft.values, (high - low)[:p], draft.rounding[:p]):
+    if joint and not checks.are_plainly_independent(
+        draft.values, (high - low)[:p], draft.rounding[:p]
+    ):
         checks.require_independence(draft.step_factor, draft.rounding, names)
-    if fresh and (found := suspects.find(draft.values, low[:p], high[:p], draft.row_labels)):
-        draft.suspect = {j: kind for j, (kind, _) in found.items()}
-        draft.doubts += suspects.doubts(found, draft.names, draft.index)
+    if fresh and (faults := suspects.find(draft.values, low[:p], high[:p], draft.row_labels)):
+        draft.suspect = {j: kind for j, (kind, _) in faults.items()}
+        draft.doubts += suspects.doubts(faults, draft.names, draft.index)
+    if draft.exog_names:
+        draft.doubts += regressors.trend_doubts(draft.exog, draft.exog_names, draft.names)
     if draft.named and (row := dates.longest_gap(draft.index)) is not None:
         gap = row
     if gap is not None:
         draft.unbroken = False
-        doubt = (
+        doubt = Note(
             f"The sample has a gap between {label(draft.index[gap])} and "
             f"{label(draft.index[gap + 1])}, and the rows on either side are treated as "
-            "neighbours. Fill the gap, or use the period on one side of it."
+            "neighbours.",
+            "Fill the gap, or use the period on one side of it.",
         )
         draft.doubts = list(dict.fromkeys([*draft.doubts, doubt]))
     return draft

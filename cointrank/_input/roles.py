@@ -1,4 +1,4 @@
-"""Second step: which of a frame's columns and labels hold its dates, and are no series."""
+"""Which of a frame's columns and labels hold its dates, and are no series."""
 
 import re
 from typing import Any
@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cointrank._feedback import Note
 from cointrank._input import codes, panels
-from cointrank._input.dates import calendar, is_dated
+from cointrank._input.dates import calendar, is_dated, timestamps
 from cointrank._input.labels import label
+from cointrank._input.numbers import looks_numeric
 from cointrank._input.parsing import as_dates, holds_dates
 from cointrank._input.suspects import NOT_A_SERIES
 
@@ -25,14 +27,39 @@ def as_index(labels: pd.Index | pd.Series, where: str, compact: bool = False) ->
             if codes.timeline(pd.Index(labels)) is None:  # as "1999-00" is, a fiscal year
                 raise
             return pd.Index(labels)
-    if isinstance(labels, pd.Series) and len(labels) and not _is_number(labels.iloc[0]):
+    if isinstance(labels, pd.Series) and len(labels) and not looks_numeric(labels.iloc[0]):
         line = codes.timeline(pd.Index(labels))
         return pd.Index(labels) if line and line.sure else None
     return None
 
 
-def _is_number(cell: Any) -> bool:
-    return not isinstance(cell, str) or bool(re.fullmatch(r"[-+\d.,%$€£¥ ]*", cell))
+def _same_dates(a: pd.Index, b: pd.Index) -> bool:
+    if is_dated(a) and is_dated(b):
+        a, b = (timestamps(dates).tz_localize(None) for dates in (a, b))
+    return bool(((a.to_numpy() == b.to_numpy()) | (a.isna() & b.isna())).all())
+
+
+def _refuse_downloads(frame: pd.DataFrame, places: list[int], indexed: bool) -> None:
+    """Refuse tables side by side, whose dates are at `places` and, if `indexed`, in the index."""
+    count = frame.shape[1]
+    if places[-1] == count - 1 and not indexed:  # each table ends with its dates
+        edges = [0, *(i + 1 for i in places)]
+    else:
+        edges = [0, *places[not indexed :], count]
+    filled, tables = frame.notna().any().to_numpy(), []
+    for start, stop, dates in zip(edges, edges[1:], [None] * indexed + places, strict=False):
+        kept = [i for i in range(start, stop) if filled[i]]
+        if not set(kept) - {dates}:
+            return  # two dates of one table, such as a period's start and end
+        code = f"df.iloc[:, {kept}].dropna(how='all')"
+        tables.append(code if dates is None else f"{code}.set_index({frame.columns[dates]!r})")
+    first = "the index" if indexed else repr(label(frame.columns[places[0]]))
+    raise ValueError(
+        f"The dates in column {label(frame.columns[places[-1]])!r} differ from those in {first}, "
+        "as when downloads are pasted side by side, so a row mixes different days. Merge the "
+        "tables on their dates. To have that done, pass missing='drop' and a list of them: "
+        f"[{', '.join(tables)}]"
+    )
 
 
 def with_dates(frame: pd.DataFrame, plain: bool = False) -> tuple[pd.DataFrame, list[Any]]:
@@ -40,27 +67,33 @@ def with_dates(frame: pd.DataFrame, plain: bool = False) -> tuple[pd.DataFrame, 
 
     `plain` says that all columns are known to hold numbers.
     """
-    index, found = frame.index, {}
+    index, columns = frame.index, {}
     for i, dtype in enumerate([] if plain else frame.dtypes.tolist()):
         if dtype.kind not in "fiub":
             where = f"column {label(frame.columns[i])!r}"
-            if (own := as_index(frame.iloc[:, i], where)) is not None:
-                found[i] = own
+            if (dates := as_index(frame.iloc[:, i], where)) is not None:
+                columns[i] = dates
     # Where there are true dates, a column of codes for them is a spare.
-    found = {i: own for i, own in found.items() if is_dated(own)} or found
+    columns = {i: dates for i, dates in columns.items() if is_dated(dates)} or columns
     indexed = index if is_dated(index) else as_index(index, "the index", compact=True)
-    if len(found) + (indexed is not None) > 1:
-        first, last = (label(frame.columns[i]) for i in (min(found), max(found)))
+    if len(every := [*([] if indexed is None else [indexed]), *columns.values()]) > 1:
+        places = list(columns)
+        if not all(_same_dates(every[0], dates) for dates in every[1:]):
+            _refuse_downloads(frame, places, indexed is not None)
+        first = repr(label(frame.columns[places.pop(0)])) if indexed is None else "the index"
+        spare = frame.columns[places].tolist()
+        code = f"df.drop(columns={spare!r})"
+        if frame.columns.has_duplicates and indexed is None:
+            code = f"df.iloc[:, {[i for i in range(frame.shape[1]) if i not in places]}]"
         raise ValueError(
-            f"Column {last!r} holds dates, and so does "
-            f"{repr(first) if indexed is None else 'the index'}. "
-            "Keep one set of dates and drop the other."
+            f"Column {label(spare[0])!r} holds dates, and so does {first}. Keep one set of "
+            f"dates: {code}"
         )
-    for i, own in found.items():
+    for i, dates in columns.items():
         rest = frame.iloc[:, [j for j in range(frame.shape[1]) if j != i]]
-        if index.nlevels > 1 or (index.dtype.kind == "O" and own.has_duplicates):
-            _refuse_units_in_index(rest, own)
-        return rest.set_axis(own), [frame.columns[i]]
+        if index.nlevels > 1 or (index.dtype.kind == "O" and dates.has_duplicates):
+            _refuse_units_in_index(rest, dates)
+        return rest.set_axis(dates), [frame.columns[i]]
     return (frame if indexed is None or indexed is index else frame.set_axis(indexed)), []
 
 
@@ -70,8 +103,15 @@ def _refuse_units_in_index(frame: pd.DataFrame, times: pd.Index) -> None:
     if times.has_duplicates and 1 < keys.nunique() < len(keys) / 3:
         raise ValueError(
             f"The data are a panel: the index stacks {keys.nunique()} units, which would pass "
-            f"for one long series. Take one: df.loc[{keys.tolist()[0]!r}]"
+            "for one long series. To test the rank that they share, index the rows by "
+            f"(unit, date) and use cr.PanelJohansen. Or take one: df.loc[{keys.tolist()[0]!r}]"
         )
+
+
+def _named_like_dates(name: str) -> bool:
+    # "10 Year" is a yield, and "t" may be a tax. A second "Date" is read as "Date.1".
+    stem = re.sub(r"(?<=[a-z]{4})(\.\d+|_[xy]|_?\d)$", "", name, flags=re.IGNORECASE)
+    return bool(codes.TIME_NAME.search(stem)) and name != "t" and not name[0].isdigit()
 
 
 def _counts_time(column: pd.Series) -> bool:
@@ -88,14 +128,29 @@ def _counts_time(column: pd.Series) -> bool:
 def date_columns(frame: pd.DataFrame, names: list[str]) -> list[Any]:
     """Return the columns that hold dates as numbers: one, or a year and its parts."""
     for i, name in enumerate(names):
-        # "10 Year" is a yield, and "t" may be a tax: the numbers decide.
-        named = codes.TIME_NAME.search(name) and name != "t" and not name[0].isdigit()
-        if named and _counts_time(frame.iloc[:, i]):
+        if _named_like_dates(name) and _counts_time(frame.iloc[:, i]):
             parts = [j for j, other in enumerate(names) if _PARTS.match(other) and j != i]
             parts.sort(key=lambda j: names[j].lower() == "day")
             yearly = name.lower() in ("year", "yr", "yyyy")
             return [frame.columns[j] for j in [i, *parts * yearly]]
     return []
+
+
+def _refuse_numbered_downloads(frame: pd.DataFrame, names: list[str]) -> None:
+    """Refuse tables side by side whose dates are numbers of one kind, such as years, and differ."""
+    places = [
+        i
+        for i, name in enumerate(names)
+        if _named_like_dates(name) and not _PARTS.match(name) and _counts_time(frame.iloc[:, i])
+    ]
+    index = frame.index
+    indexed = index.dtype.kind in "fiu" and _named_like_dates(label(index.name))
+    every = [index] * indexed + [
+        pd.Index(pd.to_numeric(frame.iloc[:, i], "coerce")) for i in places
+    ]
+    alike = all(0.9 * every[0].max() <= dates.max() <= 1.1 * every[0].max() for dates in every)
+    if alike and not all(_same_dates(every[0], dates) for dates in every[1:]):
+        _refuse_downloads(frame, places, indexed)
 
 
 def refuse_date_columns(frame: pd.DataFrame, names: list[str]) -> None:
@@ -111,20 +166,18 @@ def refuse_date_columns(frame: pd.DataFrame, names: list[str]) -> None:
                     f"series. Give read_csv index_col=0, or use df.set_index({name!r}); if the "
                     "frame has its dates elsewhere, drop the column."
                 )
-    if found := date_columns(frame, names):
-        keys = found[0] if len(found) == 1 else found
-        if is_dated(frame.index):
-            remedy = f"If it is a series, rename it. If not, drop it: df.drop(columns={keys!r})"
-        else:
-            own = frame.set_index(found).index
-            line = codes.timeline(own)
-            panels.refuse_panel(frame, line.times if line else own.to_flat_index(), found, True)
-            remedy = (
-                f"If it is a series, rename it. If not, make it the index: df.set_index({keys!r})"
-            )
+    if columns := date_columns(frame, names):
+        _refuse_numbered_downloads(frame, names)
+        keys = columns[0] if len(columns) == 1 else columns
+        remedy = f"drop it: df.drop(columns={keys!r})"
+        if not is_dated(frame.index):
+            index = frame.set_index(columns).index
+            line = codes.timeline(index)
+            panels.refuse_panel(frame, line.times if line else index.to_flat_index(), columns, True)
+            remedy = f"make it the index: df.set_index({keys!r})"
         raise ValueError(
-            f"Column {label(found[0])!r} looks like dates held as numbers. {remedy}. "
-            + NOT_A_SERIES
+            f"Column {label(columns[0])!r} looks like dates held as numbers. If it is a series, "
+            f"rename it. If not, {remedy}. {NOT_A_SERIES}"
         )
 
 
@@ -136,7 +189,8 @@ def transposed(frame: pd.DataFrame, names: list[str]) -> str | None:
     dated = holds_dates(columns) or calendar(columns) is not None
     if not dated or calendar(frame.index) is not None:
         return None
-    return (
+    return Note(
         f"The columns are named like dates, {names[0]} to {names[-1]}, and the rows are not. "
-        "Each column was taken for a series. If the series are in rows, transpose: df.T"
+        "Each column was taken for a series.",
+        "If the series are in rows, transpose: df.T",
     )

@@ -79,11 +79,11 @@ def test_a_categorical_of_numbers_gives_dummies():
 )
 def test_a_missing_category_is_a_missing_value(term, dtype, blank):
     regime = pd.Series([blank] * 3 + ["early"] * 147 + ["late"] * 250, DATA.index, dtype)
-    data, formula = DATA.assign(regime=regime), f"a + b ~ c + {term}"
+    data, formula = DATA.assign(regime=regime), f"a + b ~ np.sin(c) + {term}"
     with pytest.raises(ValueError, match=r"regime.*missing value \(NaN\) at 1980-01-01"):
         cr.Johansen.from_formula(formula, data)
     model = cr.Johansen.from_formula(formula, data, missing="drop")
-    np.testing.assert_array_equal(model.exog, np.c_[regime[3:] == "late", DATA.c[3:]])
+    np.testing.assert_array_equal(model.exog, np.c_[regime[3:] == "late", np.sin(DATA.c[3:])])
 
 
 def test_a_stray_mark_does_not_turn_a_regressor_into_categories():

@@ -166,7 +166,7 @@ REFUSED = {
     "heading, give read_csv skiprows=1": changed(0, 1, "Billions", object),
     "no spaces, apostrophes": changed(3, 1, "1 500.25", object),
     "'Date' looks like dates": WHOLE.assign(Date=DAYS.strftime("%Y%m%d").astype(int)),
-    "'country' holds the text.*Drop the column": WHOLE.assign(country="NL"),
+    "'country' holds the text.*drop it": WHOLE.assign(country="NL"),
     "'d' has no values": WHOLE.assign(d=np.nan),
     "'d' is constant": WHOLE.assign(d=0.1),
     "'d' is a straight line": WHOLE.assign(d=1950 + np.arange(400) / 12),

@@ -1,0 +1,105 @@
+"""Exogenous regressors: their alignment with the series, their dummies, and their trends."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointrank._feedback import Note
+from cointrank._input import dates, roles
+from cointrank._input.frames import as_table, has_labels
+from cointrank._input.labels import label, listing
+from cointrank._input.numbers import as_categories, float_copy
+from cointrank._numerics import Array
+
+# The 5% point of n times the von Neumann ratio of a random walk (Sargan and Bhargava's test).
+_UNIT_ROOT = 27.0
+_LEAST_ROOT = 0.8  # in short samples that test rejects nothing, so the root must be large too
+_UNNAMED = np.ndarray, list, tuple, pd.Index, pd.api.extensions.ExtensionArray
+_MOST_ROWS = 100_000
+
+
+def _dummies(categories: pd.Series, name: str) -> dict[str, Array]:
+    """Return a dummy for each category but the first, named as in a formula."""
+    codes, levels = categories.cat.codes.to_numpy(), categories.cat.categories
+    if not 1 < len(levels) <= min(len(codes) / 2, 500):
+        raise ValueError(
+            f"Column {name!r} of exog gives no usable dummies: its categories number "
+            f"{len(levels):,}, in {len(codes):,} rows. Drop it, or if it holds measurements, "
+            "convert it with astype(float)."
+        )
+    return {
+        f"{name}[T.{label(level)}]": np.where(codes < 0, np.nan, codes == i)
+        for i, level in enumerate(levels[1:], 1)
+    }
+
+
+def _with_dummies(table: pd.DataFrame, names: list[str]) -> tuple[Array, list[str]]:
+    columns: list[tuple[str, Array]] = []
+    for name, (_, column) in zip(names, table.items(), strict=True):
+        if (categories := as_categories(column)) is None:
+            columns.append((name, float_copy(column.to_frame(), allow_bool=True)[:, 0]))
+        else:
+            columns += _dummies(categories, name).items()
+    return np.array([values for _, values in columns]).T, [name for name, _ in columns]
+
+
+def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> tuple[Array, list[str]]:
+    """Return exog's numbers and names; if it and the series have labels, on the series' rows.
+
+    `index` has the series' dates, and `given` their labels before any dates were parsed.
+    """
+    table = as_table(exog, "exog")
+    names = [f"x{i + 1}" for i in range(table.shape[1])]
+    if not isinstance(table, pd.DataFrame):
+        return float_copy(table), names
+    if has_labels(exog) or not isinstance(exog, _UNNAMED):
+        aligned = given is None or not has_labels(exog) or table.index.equals(given)
+        table, _ = roles.with_dates(table)
+        if getattr(exog, "name", True) not in (None, ""):
+            names = [label(column) for column in table.columns]
+        if index is not None and (not aligned or dates.is_dated(table.index)):
+            if table.index.has_duplicates or not index.isin(table.index).all():
+                raise ValueError(
+                    "exog must have one row for each label in the index of endog. Give "
+                    "both the same index, or pass exog as an array in the same order."
+                )
+            table = table.reindex(index)
+    if all(dtype.kind in "fiub" for dtype in table.dtypes):
+        return float_copy(table, allow_bool=True), names
+    return _with_dummies(table, names)
+
+
+def _has_stochastic_trend(x: Array) -> bool:
+    """Tell whether a unit root is not rejected in a regressor that is no function of time."""
+    ratio = np.square(np.diff(x)).sum() / np.square(x - x.mean()).sum()
+    if ratio > min(_UNIT_ROOT / len(x), 2 * (1 - _LEAST_ROOT)):
+        return False
+    # Differencing again shrinks steps, polynomials and slow waves, and magnifies shocks.
+    second, fourth = (np.median(np.abs(np.diff(x[:_MOST_ROWS], order))) for order in (2, 4))
+    return bool(fourth > second > 1e-9 * np.ptp(x))
+
+
+def trend_doubts(exog: Array, exog_names: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Doubt regressors that look I(1), as when "a ~ b" is meant as a test of the pair."""
+    trends = [name for name, x in zip(exog_names, exog.T, strict=True) if _has_stochastic_trend(x)]
+    if not trends:
+        return []
+    one = len(trends) == 1
+    call = ""
+    if len(trends) == len(exog_names) and len(names) + len(trends) <= 8:
+        terms = [
+            x if x.isidentifier() or x.endswith(")") else f"Q({x!r})" for x in (*names, *trends)
+        ]
+        call = f', as in cr.Johansen.from_formula("{" + ".join(terms)}", df)'
+    return [
+        Note(
+            f"The regressor{'s' * (not one)} {listing(trends)} look{'s' * one} like "
+            f"{'a stochastic trend' if one else 'stochastic trends'}. The tests take regressors to "
+            "be stationary, so this rank does not tell whether the series are cointegrated with "
+            f"{'it' if one else 'them'}.",
+            f"To test that, put {'it' if one else 'them'} among the series{call}. To allow for "
+            "short-run effects only, pass the first differences as exog.",
+        )
+    ]
