@@ -16,16 +16,36 @@ from cointrank._input.sample import Prepared, Sample
 from cointrank._numerics import Array
 
 
-def read(endog: Any, missing: str = "raise", exog: Any = None, joint: bool = True) -> Sample:
+def read(
+    endog: Any,
+    missing: str = "raise",
+    exog: Any = None,
+    joint: bool = True,
+    stationary: bool = True,
+) -> Sample:
     """Return the user's data as a checked sample; data that were read before are not read again.
 
     Unless the series enter a `joint` model, they may be collinear, and outnumber the rows.
+    `exog` follows any regressors that the sample has; if it should be `stationary`, a unit root
+    in it is doubted.
     """
     _checks.choice(missing, "missing", ("raise", "drop"))
     if isinstance(endog, Prepared):
         endog = endog._sample
-    if isinstance(endog, Sample):
-        return endog if exog is None else _checked(_with_exog(endog, exog), missing)
+    if not isinstance(endog, Sample):
+        sample, new = _checked(_draft(endog, exog), missing, fresh=True, joint=joint), 0
+    elif exog is None:
+        return endog
+    else:
+        sample, new = _checked(_with_exog(endog, exog), missing), len(endog.exog_names)
+    if stationary and exog is not None:
+        names = sample.exog_names[new:]
+        sample.doubts += regressors.trend_doubts(sample.exog[:, new:], names, sample.names)
+    return sample
+
+
+def _draft(endog: Any, exog: Any) -> Sample:
+    """Return a copy of the numbers in time order, with their labels."""
     table = given = as_table(endog, "endog")
     index = written = columns = None
     order, doubts, names, plain = ordering.Order(), [], [], False
@@ -56,7 +76,7 @@ def read(endog: Any, missing: str = "raise", exog: Any = None, joint: bool = Tru
         draft.names = names
     if order.rows is not None:
         draft = _take(draft, order.rows, "The rows were sorted into time order.", fresh=True)
-    return _checked(draft, missing, fresh=True, joint=joint)
+    return draft
 
 
 def _require_length(exog: Array, nobs: int) -> None:
@@ -151,8 +171,6 @@ def _checked(draft: Sample, missing: str, fresh: bool = False, joint: bool = Tru
     if fresh and (faults := suspects.find(draft.values, low[:p], high[:p], draft.row_labels)):
         draft.suspect = {j: kind for j, (kind, _) in faults.items()}
         draft.doubts += suspects.doubts(faults, draft.names, draft.index)
-    if draft.exog_names:
-        draft.doubts += regressors.trend_doubts(draft.exog, draft.exog_names, draft.names)
     if draft.named and (row := dates.longest_gap(draft.index)) is not None:
         gap = row
     if gap is not None:
