@@ -44,7 +44,8 @@ def causal_filter(x: Array, weights: Array) -> Array:
     return transposed(out)
 
 
-def _fractional_weights(d: float, count: int) -> Array:
+def fractional_weights(d: float, count: int) -> Array:
+    """Return the first `count` coefficients of (1 - L)^(-d)."""
     j = np.arange(1, count)
     return np.concatenate([[1.0], np.cumprod((j - 1 + d) / j)])
 
@@ -75,7 +76,7 @@ def _long_fractional_sum(x: Array, d: float) -> Array:
         powers = np.exp(-np.outer(rates, np.arange(size + 1)))
     powers[powers < 1e-30] = 0  # subnormal numbers are slow
     gather, decay = powers.T[-2::-1].copy(), np.tile(powers[:, -1], (p, 1))
-    near = np.triu(toeplitz(_fractional_weights(d, size)))
+    near = np.triu(toeplitz(fractional_weights(d, size)))
     far = mass[:, None] * powers[:, 1:]
 
     out = np.empty((p, n + -n % size))
@@ -84,14 +85,14 @@ def _long_fractional_sum(x: Array, d: float) -> Array:
     sums = np.zeros((count + 1, p, len(rates)))  # before each block of a stretch, and after all
     pairs = list(pairwise(sums))
     for first in range(0, blocks.shape[1], count):
-        own = blocks[:, first : first + count].swapaxes(0, 1)
-        rows, used = own.reshape(-1, size), len(own)
+        stretch = blocks[:, first : first + count].swapaxes(0, 1)
+        rows, used = stretch.reshape(-1, size), len(stretch)
         np.matmul(rows, gather, out=sums[1 : used + 1].reshape(len(rows), -1))
         for before, after in pairs[:used]:
             after += before * decay
         total = rows @ near
         total += sums[:used].reshape(len(rows), -1) @ far
-        own[:], sums[0] = total.reshape(own.shape), sums[used]
+        stretch[:], sums[0] = total.reshape(stretch.shape), sums[used]
     return out[:, :n].T
 
 
@@ -103,4 +104,4 @@ def fractional_sum(x: Array, d: float) -> Array:
         return x
     if d > 0 and x.ndim == 2 and len(x) > _LONG:
         return _long_fractional_sum(fractional_sum(x, d // 1), d % 1)
-    return causal_filter(x, _fractional_weights(d, x.shape[-2]))
+    return causal_filter(x, fractional_weights(d, x.shape[-2]))

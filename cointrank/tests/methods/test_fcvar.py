@@ -11,6 +11,8 @@ from scipy.linalg import toeplitz
 from scipy.special import binom
 
 import cointrank as cr
+from cointrank._feedback import progress_bar
+from cointrank._methods.fcvar import fitting
 from cointrank._numerics.fcvar import Likelihood
 from cointrank.nulls._limits import fractional_trace
 from cointrank.tests.helpers import (
@@ -146,11 +148,11 @@ def test_the_coefficients_give_the_errors_and_the_likelihood(case, equal):
 @pytest.mark.parametrize("case", ["level", "ci", "n"])
 @pytest.mark.parametrize(("k", "rank"), [(0, 0), (0, 1), (3, 2)])
 def test_the_gradient(case, k, rank):
-    misfit = partial(Likelihood(walks(80, 2), k, case).misfit, rank=rank)
+    neg_loglike = partial(Likelihood(walks(80, 2), k, case).neg_loglike, rank=rank)
     theta = np.array([0.9, 0.6, 0.5, -1][: 4 if case == "level" else 2])
     steps = 1e-5 * np.eye(len(theta))
-    slopes = [(misfit(theta + h)[0] - misfit(theta - h)[0]) / 2e-5 for h in steps]
-    np.testing.assert_allclose(misfit(theta)[1], slopes, rtol=1e-5, atol=1e-6)
+    slopes = [(neg_loglike(theta + h)[0] - neg_loglike(theta - h)[0]) / 2e-5 for h in steps]
+    np.testing.assert_allclose(neg_loglike(theta)[1], slopes, rtol=1e-5, atol=1e-6)
 
 
 def test_the_maximum_and_its_curvature():
@@ -169,24 +171,24 @@ def test_the_maximum_and_its_curvature():
 @pytest.mark.parametrize("seed", range(3))
 def test_no_start_leads_higher_than_the_search(seed):
     y = walks(100, 2, seed)
-    found = cr.FCVAR(y).fit(2).by_rank["llf"]
+    llf = cr.FCVAR(y).fit(2).by_rank["llf"]
     likelihood, heights = Likelihood(y, 2, "level"), []
     for d in (0.2, 0.4, 0.7, 1.1):
         end = optimize.minimize(
-            lambda x: likelihood.misfit(np.r_[x[0], x], 1)[0],
+            lambda x: likelihood.neg_loglike(np.r_[x[0], x], 1)[0],
             np.r_[d, y[0]],
             bounds=[(0.01, 2), (None, None), (None, None)],
         )
         heights.append(-end.fun - 100 * (1 + np.log(2 * np.pi)))
-    assert found[1] >= max(heights) - 1e-5
+    assert llf[1] >= max(heights) - 1e-5
 
 
 def test_freeing_b_finds_it_and_never_lowers_the_likelihood():
     model = cr.FCVAR(fractional(500, 1.2, 0.7, 0))
-    tied, free = model.fit(0, rank=1), model.fit(0, equal=False)
+    restricted, free = model.fit(0, rank=1), model.fit(0, equal=False)
     assert free.rank == 1 and free.distance([1, -1]) < 0.05
     assert abs(free.d - 1.2) < 3 * free.d_se and abs(free.b - 0.7) < 3 * free.b_se
-    assert (free.by_rank["llf"] >= tied.by_rank["llf"] - 1e-8).all()
+    assert (free.by_rank["llf"] >= restricted.by_rank["llf"] - 1e-8).all()
     assert np.isnan(free.by_rank["b"][0]) and "not identified" in " ".join(free.notes)
 
 
@@ -362,3 +364,19 @@ def test_it_takes_adjusted_series_and_lists_what_was_removed():
     res = cr.FCVAR(adjusted).fit(0)
     assert_same(res, cr.FCVAR(adjusted.data).fit(0))
     assert res.rank == 1 and "a level shift at 1985-01" in " ".join(res.notes)
+
+
+@pytest.mark.parametrize("equal", [True, False])
+def test_a_long_fit_shows_its_progress(equal, monkeypatch, capsys):
+    model = cr.FCVAR(DATA)
+    model.fit(0, equal=equal)
+    assert not capsys.readouterr().err
+    bars = []
+
+    def at_once(*args):
+        bars.append(progress_bar(*args, delay=0))
+        return bars[-1]
+
+    monkeypatch.setattr(fitting, "progress_bar", at_once)
+    model.fit(0, equal=equal)
+    assert "Maximising" in capsys.readouterr().err and 0.5 < bars[0].n / bars[0].total < 1
