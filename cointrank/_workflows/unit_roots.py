@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from cointrank import _checks
+from cointrank._display.settings import Setting
 from cointrank._display.summary import Summary
 from cointrank._display.table import Bound, Table
-from cointrank._feedback import warn
+from cointrank._feedback import Note, progress_bar, warn
 from cointrank._input import checks, ordering, roles
 from cointrank._input.frames import as_table
 from cointrank._input.labels import default_names, label, listing
@@ -20,9 +21,8 @@ from cointrank._input.read import read
 from cointrank._input.sample import Prepared, Sample
 from cointrank._methods.variance_ratio import decompose
 from cointrank._numerics import Array, spectral
-from cointrank._numerics.filters import TRENDS, detrend
-from cointrank._numerics.linalg import factor
-from cointrank._numerics.unit_root import newey_west_lags, phillips_perron
+from cointrank._numerics.filters import TRENDS
+from cointrank._numerics.unit_root import dickey_fuller, newey_west_lags, phillips_perron
 from cointrank.nulls._by_trends import nulls_by_trends
 from cointrank.nulls._public import checked_variance_ratio
 
@@ -43,55 +43,33 @@ _UNTESTED = (
 _D1, _LEVEL = 0.1, 0.05
 _FEWEST, _SMALL = 15, 40  # rows
 _MOST_DOUBTS = 4
-_MOST_CELLS = 50_000_000  # of the regression that chooses the lags
 
 
-def _statsmodels(test: Callable[..., Any], x: Array, **options: Any) -> tuple[float, float]:
-    """Return a statistic and its p-value, from any release of statsmodels."""
+def _kpss(x: Array, trend: str) -> tuple[float, float]:
+    """Return the statistic and its p-value, from any release of statsmodels."""
     from statsmodels.tools.sm_exceptions import InterpolationWarning
+    from statsmodels.tsa.stattools import kpss
 
-    if "result_object" in inspect.signature(test).parameters:
-        options["result_object"] = False
+    newer = "result_object" in inspect.signature(kpss).parameters
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InterpolationWarning)  # the table shows the bound
-        statistic, pvalue, *_ = test(x, **options)
+        statistic, pvalue, *_ = kpss(x, trend, **({"result_object": False} if newer else {}))
     return float(statistic), float(pvalue)
-
-
-def _adf(x: Array, trend: str) -> tuple[float, float, int]:
-    """Return what ``adfuller`` does by default, with every lag's AIC from one factorisation."""
-    from statsmodels.tsa.stattools import adfuller
-
-    n = len(x)
-    most = min(newey_west_lags(n), n // 2 - max(TRENDS.index(trend), 1) - 1, _MOST_CELLS // n)
-    steps = np.lib.stride_tricks.sliding_window_view(np.diff(x), most + 1)
-    columns = np.column_stack([x[most:-1], steps[:, -2::-1], steps[:, -1]])
-    r, noise = factor(detrend(columns, trend)), 1e-10 * np.linalg.norm(columns, axis=0)
-    squares = np.cumsum(r[::-1, -1] ** 2)[::-1][1:]  # the residuals' with 0, 1, ... lags
-    exact = squares <= noise[-1] ** 2
-    usable = np.logical_and.accumulate(np.abs(np.diag(r))[:-1] > noise[:-1]) & ~exact
-    # Many lags can fit a short, rounded series exactly by chance; a few cannot.
-    if not usable.any() or exact[: len(steps) // 2].any():
-        raise np.linalg.LinAlgError
-    squares = squares[usable]
-    lags = int(np.argmin(len(steps) * np.log(squares) + 2 * np.arange(len(squares))))
-    return *_statsmodels(adfuller, x, maxlag=lags, regression=trend, autolag=None), lags
 
 
 def _tests(x: Array, trend: str) -> dict[str, float]:
     from statsmodels.tsa.adfvalues import mackinnonp
-    from statsmodels.tsa.stattools import kpss
 
     # The regressions lose digits to a level or units that the tests do not depend on.
     x, n = (x - x.mean() * (trend != "n")) / x.std(), len(x)
-    adf, adf_pvalue, lags = _adf(x, trend)
+    adf, lags = dickey_fuller(x, trend)
     pp = float(phillips_perron(x[:, None], trend)[0])
-    level, level_pvalue = _statsmodels(kpss, x, regression=trend.replace("n", "c"))
+    level, level_pvalue = _kpss(x, trend.replace("n", "c"))
     ratio = n ** (2 * _D1) * decompose(x[:, None], trend, _D1)[0]
     test = nulls_by_trends(checked_variance_ratio(trend, _D1, 1.0), n, 1).test(ratio, _LEVEL)
     return {
         "adf": adf,
-        "adf_pvalue": adf_pvalue,
+        "adf_pvalue": float(mackinnonp(adf, regression=trend)),
         "adf_lags": lags,
         "pp": pp,
         "pp_pvalue": float(mackinnonp(pp, regression=trend)),
@@ -158,7 +136,7 @@ def _doubts(samples: list[Sample]) -> list[str]:
     if len(doubts) > _MOST_DOUBTS:
         later = [s.names[0] for s in samples if set(s.doubts) - set(doubts[: _MOST_DOUBTS - 1])]
         doubts[_MOST_DOUBTS - 1 :] = [
-            f"There are doubts about {listing(later)} too. Test fewer series to read them."
+            Note(f"There are doubts about {listing(later)} too.", "Test fewer series to read them.")
         ]
     if (shortest := min(sample.nobs for sample in samples)) < _SMALL:
         doubts.append(
@@ -172,14 +150,19 @@ def _specification(samples: list[Sample], frame: pd.DataFrame, trend: str) -> di
     def span(values: pd.Series) -> str:
         return " to ".join(f"{x:,}" for x in sorted({values.min(), values.max()}))
 
-    ends = {f"{label(sample.index[0])} to {label(sample.index[-1])}" for sample in samples}
+    ends = {Setting.span(sample.index) for sample in samples}
     return {
         **({"Sample": ends.pop()} if len(ends) == 1 else {}),
         "Observations": span(frame["nobs"]),
         "Series": len(frame),
-        "Deterministic terms": trend,
-        "Phillips-Perron lags": span(frame["nobs"].map(newey_west_lags)),
-        "Memory estimates": f"the first {span(frame['bandwidth'])} frequencies",
+        "Deterministic terms": Setting.terms(trend),
+        "Phillips-Perron lags": Setting(
+            span(frame["nobs"].map(newey_west_lags)),
+            "The Phillips-Perron tests use {} Newey-West lags.",
+        ),
+        "Memory estimates": Setting(
+            f"the first {span(frame['bandwidth'])} frequencies", "Memory is estimated on {}."
+        ),
     }
 
 
@@ -205,9 +188,9 @@ def _verdict(frame: pd.DataFrame) -> str:
         which = "series that was tested" if frame["order"].hasnans else "series"
         return f"{'Every' if len(frame) > 1 else 'The'} {which} looks I({orders[0]})."
     said = []
-    for order, own in frame.groupby("order"):
-        who = listing(map(label, own.index)) if len(own) <= 4 else f"{len(own)} series"
-        said.append(f"{who} look{'s' * (len(own) == 1)} I({order})")
+    for order, group in frame.groupby("order"):
+        who = listing(map(label, group.index)) if len(group) <= 4 else f"{len(group)} series"
+        said.append(f"{who} {'looks' if len(group) == 1 else 'look'} I({order})")
     return f"The orders differ: {'; '.join(said)}."
 
 
@@ -236,11 +219,15 @@ class UnitRoots(Summary):
     def __init__(self, samples: list[Sample], trend: str, bandwidth: int | None) -> None:
         index = samples[0].columns.append([sample.columns for sample in samples[1:]])
         names = [sample.names[0] for sample in samples]
-        rows = [_rows(sample, trend, bandwidth) for sample in samples]
-        untested = [name for name, (_, own) in zip(names, rows, strict=True) if not own]
+        rows = []
+        with progress_bar(len(samples), "Testing each series") as bar:
+            for sample in samples:
+                rows.append(_rows(sample, trend, bandwidth))
+                bar.update()
+        untested = [name for name, (_, tests) in zip(names, rows, strict=True) if not tests]
         if len(untested) == len(names):
             raise ValueError(_UNTESTED.format(listing(untested)) + " Pass other series.")
-        self.frame, self.differences = (_frame(own, index) for own in zip(*rows, strict=True))
+        self.frame, self.differences = (_frame(part, index) for part in zip(*rows, strict=True))
 
         levels, differences = self.frame.set_axis(names), self.differences.set_axis(names)
         more = {"d": "Memory d", "se": "Std. error", "order": "Order"}
@@ -253,8 +240,10 @@ class UnitRoots(Summary):
         ]
         # What was done to all the series is said once; the rest is in the column of rows.
         done = [note for note in samples[0].notes if all(note in s.notes for s in samples)]
-        done += ["Each series is tested on the rows where it has values."] * ragged
-        done += ["KPSS always has a constant."] * (trend == "n")
+        if ragged:
+            done.append("Each series is tested on the rows where it has values.")
+        if trend == "n":
+            done.append("KPSS always has a constant.")
         doubts = _doubts(samples)
         doubts += [_UNTESTED.format(listing(untested)) + " Its row is empty."] if untested else []
         warn(doubts)
@@ -271,7 +260,7 @@ def unit_roots(
 ) -> UnitRoots:
     r"""Test each series for a unit root, and estimate its memory and order of integration.
 
-    The tests are statsmodels' ``adfuller`` and ``kpss`` with their default lags,
+    The tests are those of statsmodels' ``adfuller`` and ``kpss`` with their default lags,
     Phillips and Perron's :math:`Z_t` with :math:`12 (n/100)^{1/4}` lags, and Nielsen's
     variance ratio with :math:`d_1 = 0.1`. The order is the number of differences, up to two,
     that it takes for three of the four to find the series stationary at 5%. If they split
@@ -293,6 +282,18 @@ def unit_roots(
     Returns
     -------
     UnitRoots
+
+    References
+    ----------
+    Kwiatkowski, D., Phillips, P. C. B., Schmidt, P. and Shin, Y. (1992). Testing the null
+    hypothesis of stationarity against the alternative of a unit root. *Journal of Econometrics*
+    54, 159-178.
+
+    Phillips, P. C. B. and Perron, P. (1988). Testing for a unit root in time series regression.
+    *Biometrika* 75, 335-346.
+
+    Robinson, P. M. (1995). Gaussian semiparametric estimation of long range dependence. *Annals
+    of Statistics* 23, 1630-1661.
 
     Examples
     --------
