@@ -11,9 +11,10 @@ from cointrank import _checks
 from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, guarded
 from cointrank._base.results import CointegrationResults
-from cointrank._base.tables import TREND_WORDS
+from cointrank._display.settings import Setting
 from cointrank._ecm import fitting, lags
 from cointrank._ecm.specification import NEAREST_CASE, Specification
+from cointrank._feedback import Note
 from cointrank._methods.variance_ratio import decompose
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.filters import TRENDS, fractional_sum
@@ -34,7 +35,7 @@ def _chi_squared_test(statistic: Array, signif: float) -> RankTest:
 
 
 def _finite_sample_test(statistic: Array, null: Score, rows: int, signif: float) -> RankTest:
-    """Judge the statistics by their null on the rows that the lagged regressors leave free."""
+    """Test against the null for the rows that the lagged regressors leave free."""
     free = rows - len(statistic) * null.lags
     test = nulls_by_trends(null, free, len(statistic)).test(statistic * (free / rows), signif)
     return RankTest(statistic, test.critical_value * (rows / free), test.pvalue, signif)
@@ -43,10 +44,11 @@ def _finite_sample_test(statistic: Array, null: Score, rows: int, signif: float)
 def _size_doubts(nobs: int, series: int) -> list[str]:
     if series < 4 or nobs >= 10 * series**2:
         return []
-    return [
+    statement = (
         f"With {series} series, the chi-squared p-values need about {10 * series**2:,} rows. With "
-        f"{nobs:,} they are too small, and the rank too high. Use correction=True."
-    ]
+        f"{nobs:,} they are too small, and the rank too high."
+    )
+    return [Note(statement, "Use correction=True.")]
 
 
 def _persistence_doubts(x: Array) -> list[str]:
@@ -59,10 +61,11 @@ def _persistence_doubts(x: Array) -> list[str]:
     persistence = sum_of_products(white[1:], white[:-1]).mean()
     if persistence < max(0.1 * n / p**2, 3 / np.sqrt(n * p)):
         return []
-    return [
+    statement = (
         f"The changes persist (their mean autocorrelation is {persistence:.2f}), and with {p} "
-        "series in so few rows the test then finds too many relations. Compare select_rank."
-    ]
+        "series in so few rows the test then finds too many relations."
+    )
+    return [Note(statement, "Compare select_rank.")]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -133,6 +136,11 @@ class BreitungHassler(CointegrationModel):
     ------
     ValueError
         If the data are too short, incomplete, constant or collinear.
+
+    References
+    ----------
+    Breitung, J. and Hassler, U. (2002). Inference on the cointegration rank in fractionally
+    integrated processes. *Journal of Econometrics* 110, 167-185.
 
     Examples
     --------
@@ -208,10 +216,12 @@ class BreitungHassler(CointegrationModel):
             description=Description(
                 title="Score test of the fractional cointegration rank (Breitung and Hassler)",
                 settings={
-                    "Deterministic terms": TREND_WORDS[self.trend],
-                    "Lagged differences": k,
-                    "Memory d": f"{d:g}",
-                    "P-values": "for this sample size" if correction else "chi-squared",
+                    "Deterministic terms": Setting.terms(self.trend),
+                    "Lagged differences": Setting.lags(k),
+                    "Memory d": Setting(f"{d:g}", "The memory of the series is {}."),
+                    "P-values": Setting(
+                        "for this sample size" if correction else "chi-squared", "P-values are {}."
+                    ),
                 },
                 doubts=doubts,
                 notes=["The vectors are the variance ratio estimates at this rank."],

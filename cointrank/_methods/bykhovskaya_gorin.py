@@ -108,6 +108,13 @@ def bykhovskaya_gorin(
     ValueError
         If the data are too short, incomplete, constant or collinear.
 
+    References
+    ----------
+    Bykhovskaya, A. and Gorin, V. (2022). Cointegration in large VARs. arXiv:2006.14179.
+
+    Bykhovskaya, A. and Gorin, V. (2025). Asymptotics of cointegration tests for high-dimensional
+    VAR(k). arXiv:2202.07150.
+
     Examples
     --------
     >>> import cointrank as cr

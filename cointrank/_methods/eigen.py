@@ -12,9 +12,10 @@ from cointrank import _checks
 from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, clear_errors, guarded
 from cointrank._base.results import CointegrationResults
-from cointrank._base.tables import TREND_WORDS
+from cointrank._display.settings import Setting
 from cointrank._display.table import Table
 from cointrank._ecm.specification import NEAREST_CASE, Specification
+from cointrank._feedback import Note
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
@@ -29,7 +30,9 @@ from cointrank.nulls._statistics import LastComponent
 _POWERS = {"ratio": 1.0, "ic1": 5 / 4, "ic2": 3 / 2, "ic3": 2 / 3}
 _TESTS = {"unit_root": "allowing for the number of trends", "pp": "with Dickey-Fuller values"}
 _RULES = (*_TESTS, *_POWERS, "acf", "ic")
-_IF_FULL = "But this rule also gives full rank when there is no relation: try rule='unit_root'."
+_IF_FULL = Note(
+    "But this rule also gives full rank when there is no relation.", "Try rule='unit_root'."
+)
 _BATCH_CELLS = 50_000  # with fewer numbers, it costs little more to test every component
 
 
@@ -262,20 +265,28 @@ class EigenCointegration(CointegrationModel):
             doubts += tail_doubts(signif)
             if d_min is not None and d_min < 1 and rank is None:
                 doubts.append(
-                    f"The unit-root tests take a trend of memory {d_min:g} for a relation, so the "
-                    "rank may be too high. d_min and delta only act on rule='ratio': pass that."
+                    Note(
+                        f"The unit-root tests take a trend of memory {d_min:g} for a relation, "
+                        "so the rank may be too high.",
+                        "d_min and delta only act on rule='ratio': pass that.",
+                    )
                 )
         elif rank is None and rule in counts:
             doubts += _eigenvalue_doubts(rule, values, powers)
         settings = {
-            "Deterministic terms": TREND_WORDS[self.trend],
-            "Autocovariances": f"lags 0 to {j0}{', of the whitened series' if whiten else ''}",
-            "Rule": rule,
-            "Newey-West lags": null.kernel_lags(n),
+            "Deterministic terms": Setting.terms(self.trend),
+            "Autocovariances": Setting(
+                f"lags 0 to {j0}{', of the whitened series' if whiten else ''}",
+                "The autocovariances are those at {}.",
+            ),
+            "Rule": Setting.rule(rule),
+            "Newey-West lags": Setting(
+                null.kernel_lags(n), "Long-run variances use {} Newey-West lags."
+            ),
         }
-        if rule == "ratio" and d_min is not None:
-            settings["Rule"] = f"ratio (d_min={d_min}, delta={delta})"
-        notes = ["The ratio and ic rules cannot return 0: they assume that a relation exists."]
+        if rule == "ratio" and d_min is not None and delta is not None:
+            settings["Rule"] = Setting.rule(rule, d_min=d_min, delta=delta)
+        notes = ["The ratio and IC rules cannot return 0: they assume that a relation exists."]
         record = EigenFindings(
             sample=self._sample,
             eigenvalues=values,
@@ -307,13 +318,16 @@ def _fractional_power(d_min: float | None, delta: float | None) -> dict[str, flo
 def _eigenvalue_doubts(rule: str, values: Array, powers: dict[str, float]) -> list[str]:
     if len(values) == 1:
         raise ValueError(f"The rule {rule!r} needs two series or more. Use rule='unit_root'.")
-    doubts = []
+    doubts: list[str] = []
     if values[0] > 1e16 * values[-1]:
         doubts.append(
-            f"The eigenvalues span {np.log10(values[0]) - np.log10(values[-1]):.0f} orders of "
-            "magnitude, as with I(2) series, and the ratio and ic rules are then unreliable. "
-            "Use rule='unit_root'."
+            Note(
+                f"The eigenvalues span {np.log10(values[0]) - np.log10(values[-1]):.0f} orders "
+                "of magnitude, as with I(2) series, so the ratio and IC rules are unreliable.",
+                "Use rule='unit_root'.",
+            )
         )
     if powers.get(rule, 1) <= 0:
-        doubts.append("With d_min + delta at most 1, the fractional ratio rule always gives 1.")
+        statement = "With these bounds on the memory, the fractional ratio rule always gives 1."
+        doubts.append(Note(statement, "It needs d_min + delta above 1."))
     return doubts

@@ -12,9 +12,11 @@ from cointrank import _checks
 from cointrank._base.findings import Description, Findings
 from cointrank._base.model import CointegrationModel, clear_errors, guarded
 from cointrank._base.results import CointegrationResults
-from cointrank._base.tables import TREND_WORDS, percent
+from cointrank._base.tables import percent
+from cointrank._display.settings import Setting
 from cointrank._display.table import Table
 from cointrank._ecm.specification import NEAREST_CASE, Specification
+from cointrank._feedback import Note
 from cointrank._numerics import Array, spectral
 from cointrank._numerics.filters import TRENDS, detrend, fractional_sum
 from cointrank._numerics.linalg import factor, pencil
@@ -61,11 +63,11 @@ def _memory_doubts(test: RankTest, null: VarianceRatio, nobs: int, se: float) ->
     rank = nulls_by_trends(lower, nobs, len(test.statistic)).test(test.statistic, test.signif).rank
     if rank >= test.rank:
         return []
-    return [
+    statement = (
         f"The rank rests on the estimated memory, {null.d:.2f} with a standard error of {se:.2f}, "
-        f"and may be too high: at d={lower.d:.2f} it is {rank}. Give d if you know it, or use a "
-        "larger bandwidth."
-    ]
+        f"and may be too high: at a memory of {lower.d:.2f} it is {rank}."
+    )
+    return [Note(statement, "Give d if you know it, or use a larger bandwidth.")]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -230,8 +232,11 @@ class VarianceRatioRank(CointegrationModel):
                 source += f" of {used} series"
             if d < _LEAST_MEMORY:
                 doubts.append(
-                    f"The estimated memory is {d:.2f}, and {_LEAST_MEMORY} was used instead. The "
-                    "test needs nonstationary series; FractionalSubspace does not."
+                    Note(
+                        f"The estimated memory is {d:.2f}, and {_LEAST_MEMORY} was used instead. "
+                        "The test needs nonstationary series.",
+                        "FractionalSubspace does not.",
+                    )
                 )
             d = min(max(d, _LEAST_MEMORY), 2.0)  # beyond 2, the estimates cannot tell
         elif bandwidth is not None:
@@ -260,9 +265,13 @@ class VarianceRatioRank(CointegrationModel):
             description=Description(
                 title="Variance ratio test of the cointegration rank (Nielsen)",
                 settings={
-                    "Deterministic terms": TREND_WORDS[self.trend],
-                    "Fractional sum d1": f"{null.d1:g}",
-                    "Memory d": f"{null.d:.4g} ({source})",
+                    "Deterministic terms": Setting.terms(self.trend),
+                    "Fractional sum d1": Setting(
+                        f"{null.d1:g}", "The fractional sum has order {}."
+                    ),
+                    "Memory d": Setting(
+                        f"{null.d:.4g} ({source})", "The memory of the series is {}."
+                    ),
                 },
                 doubts=doubts,
             ),

@@ -165,11 +165,11 @@ def rough_factor(x: Array, origin: Array | float = 0.0) -> Array | None:
 def factor(x: Array) -> Array:
     """Return the upper triangular R with R'R = x'x."""
     blocks = [x[..., a:b, :] for a, b in row_blocks(0, *x.shape[-2:])]
-    if (rough := rough_factor(x)) is None:
+    if (pilot := rough_factor(x)) is None:
         return blocked_factor(lambda: blocks)
-    turn = triangular_inverse(rough)
-    r = cholesky(cross_products(combine(block, turn) for block in blocks))
-    return blocked_qr(blocks, rough.shape) if r is None else r @ rough
+    inverse = triangular_inverse(pilot)
+    r = cholesky(cross_products(combine(block, inverse) for block in blocks))
+    return blocked_qr(blocks, pilot.shape) if r is None else r @ pilot
 
 
 def step_factor(y: Array) -> Array:

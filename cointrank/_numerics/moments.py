@@ -96,8 +96,8 @@ def streamed_moments(
     ends, signed = np.vstack([head[-1], tail[0]]), np.vstack([head[-1], -tail[0]])
     for j in range(1, lags + 1):
         before = slice(lag[j - 1].start, total - p)
-        own = gram[lag[j - 1], before] + ends[:, lag[j - 1]].T @ signed[:, before]
-        gram[lag[j], lag[j].start :] = own
+        upper = gram[lag[j - 1], before] + ends[:, lag[j - 1]].T @ signed[:, before]
+        gram[lag[j], lag[j].start :] = upper
         if levels is not None:
             moved = gram[:p, lag[j - 1]] + ends[:, :p].T @ signed[:, lag[j - 1]]
             gram[:p, lag[j]] = moved + levels.T @ gram[lag[1], lag[j]]

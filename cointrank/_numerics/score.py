@@ -44,7 +44,7 @@ def _factor(x: Array, lags: int, *more: Array) -> Array:
     columns = [x[..., lags - lag : n - lag, :] for lag in range(1, lags + 1)] + list(more)
     return blocked_factor(
         lambda: (
-            np.concatenate([own[..., a:b, :] for own in columns], axis=-1)
+            np.concatenate([column[..., a:b, :] for column in columns], axis=-1)
             for a, b in row_blocks(0, n - lags, p * len(columns))
         )
     )

@@ -27,7 +27,7 @@ def _low_transform(x: Array, diff: int, count: int) -> Array:
             whole = fft.rfft(rows) if count <= n // 2 else fft.fft(rows)
             out[group] = whole[:, 1 : count + 1]
             continue
-        # Two real series ride in one complex one, at a common scale.
+        # Two real series are packed into one complex one, at a common scale.
         scale = np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None]
         rows /= scale
         packed = np.zeros(((len(rows) + 1) // 2, size), complex)

@@ -10,7 +10,7 @@ from cointrank._numerics.linalg import transposed
 
 
 def signs(vectors: Array, scale: Array) -> Array:
-    """Return the sign that makes each vector's weightiest entry positive."""
+    """Return the sign that makes each vector's largest standardised entry positive."""
     weighted = vectors * scale[:, None]
     return np.where(weighted.max(axis=0) >= -weighted.min(axis=0), 1.0, -1.0)
 
@@ -80,14 +80,26 @@ def track(spaces: Array, guide: Array) -> Array:
     return bases @ np.array(list(turns))
 
 
-def squared_sines(a: Array, b: Array) -> Any:
-    """Return the sum of the squared sines of the angles between two spaces, or stacks of them.
+def _off_space(a: Array, b: Array) -> Array:
+    """Return what an orthonormal basis of the smaller space has outside the larger one.
 
-    Each dimension that one space has over the other counts as a right angle. Residuals of
-    a projection stay accurate for tiny angles, where 1 - cos^2 would cancel.
+    It stays accurate for tiny angles, where 1 - cos^2 would cancel.
     """
     # Without the scaling, the QR may overflow.
     a, b = (v / np.abs(v).max(axis=-2, keepdims=True, initial=0.0) for v in (a, b))
     small, large = sorted(map(orthonormal, (a, b)), key=lambda basis: basis.shape[-1])
-    residual = small - large @ (transposed(large) @ small)
-    return np.square(residual).sum(axis=(-2, -1)) + (large.shape[-1] - small.shape[-1])
+    return small - large @ (transposed(large) @ small)
+
+
+def sines(a: Array, b: Array) -> Array:
+    """Return the sines of the principal angles between two spaces."""
+    residual = _off_space(a, b)
+    return np.linalg.svd(residual, compute_uv=False) if residual.size else np.empty(0)
+
+
+def squared_sines(a: Array, b: Array) -> Any:
+    """Return the sum of the squared sines of the angles between two spaces, or stacks of them.
+
+    Each dimension that one space has over the other counts as a right angle.
+    """
+    return np.square(_off_space(a, b)).sum(axis=(-2, -1)) + abs(a.shape[-1] - b.shape[-1])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from cointrank._feedback import Note
 from cointrank._numerics import Array
 from cointrank.nulls import _extensions, _simulation, _surfaces
 from cointrank.nulls._quantiles import SCORES, quantiles
@@ -19,10 +20,11 @@ def tail_doubts(probability: float) -> list[str]:
     """Say so if a quantile lies further out than any simulation reached."""
     if not 0 < min(probability, 1 - probability) < RESOLUTION * (1 - 1e-9):
         return []
-    return [
+    statement = (
         f"Critical values at levels below {RESOLUTION} extrapolate the tail of the null "
-        "distribution, and are only rough. Use a larger level."
-    ]
+        "distribution, and are only approximate."
+    )
+    return [Note(statement, "Use a larger level.")]
 
 
 class RankTest(NamedTuple):
@@ -57,17 +59,21 @@ def _profiles(statistic: Statistic, trends: Array, nobs: float) -> Array:
     if not len(beyond):
         return _surfaces.profiles(statistic, within, nobs)
     if not _extensions.covers(statistic, nobs):
-        found = _simulation.profiles(statistic, beyond, nobs)
+        profiles = _simulation.profiles(statistic, beyond, nobs)
     elif reach < 1:
-        found = _extensions.profiles(statistic, beyond, nobs)
+        profiles = _extensions.profiles(statistic, beyond, nobs)
     else:
         # The two fits differ by their noise where they meet, so one fades into the other.
-        found = _extensions.profiles(statistic, np.append(beyond, reach), nobs)
-        gap = _surfaces.profiles(statistic, np.array([reach]), nobs)[0] - found[-1]
+        profiles = _extensions.profiles(statistic, np.append(beyond, reach), nobs)
+        gap = _surfaces.profiles(statistic, np.array([reach]), nobs)[0] - profiles[-1]
         gaps = np.maximum(3 - 2 * beyond / reach, 0)[:, None] ** 2 * gap
-        gaps[:, 0] *= np.exp(found[:-1, 1] - found[-1, 1])
-        found = found[:-1] + gaps
-    return np.vstack([found, _surfaces.profiles(statistic, within, nobs)]) if len(within) else found
+        gaps[:, 0] *= np.exp(profiles[:-1, 1] - profiles[-1, 1])
+        profiles = profiles[:-1] + gaps
+    return (
+        np.vstack([profiles, _surfaces.profiles(statistic, within, nobs)])
+        if len(within)
+        else profiles
+    )
 
 
 class NullsByTrends:
@@ -107,10 +113,10 @@ class NullsByTrends:
 
     def critical_values(self, signif: float) -> Array:
         """Return the values beyond which the test rejects."""
-        if (found := self._critical.get(signif)) is None:
+        if (values := self._critical.get(signif)) is None:
             sign = 1 if self.statistic.lower_tail else -1
-            found = self._critical[signif] = self.quantile(sign * ndtri(signif))
-        return found.copy()
+            values = self._critical[signif] = self.quantile(sign * ndtri(signif))
+        return values.copy()
 
     def test(self, value: Array, signif: float) -> RankTest:
         """Test the null ranks 0, 1, ..., or a stack of them with a row a sample."""

@@ -26,8 +26,12 @@ def load(name: str) -> list[tuple[Array, Array]] | None:
 
 def covers(statistic: Statistic, nobs: float) -> bool:
     """Tell whether there is an extension for these options and this sample size."""
-    found = family(statistic)
-    return found is not None and nobs >= statistic.fewest_rows and load(found[0]) is not None
+    name_and_law = family(statistic)
+    return (
+        name_and_law is not None
+        and nobs >= statistic.fewest_rows
+        and load(name_and_law[0]) is not None
+    )
 
 
 def points(law: Law) -> Array:
@@ -46,9 +50,9 @@ def terms(at: Array, degrees: Array) -> Array:
 
 def profiles(statistic: Statistic, trends: Array, nobs: float) -> Array:
     """Evaluate the extension that `covers` the statistic."""
-    found = family(statistic)
-    assert found is not None
-    law, series = found[1](statistic, trends.astype(float), nobs), load(found[0])
+    name_and_law = family(statistic)
+    assert name_and_law is not None
+    law, series = name_and_law[1](statistic, trends.astype(float), nobs), load(name_and_law[0])
     assert series is not None
     at = points(law)
     mean, spread, shape = (

@@ -44,7 +44,7 @@ class Law(NamedTuple):
     relative: bool = False  # whether the error in the mean is that of its logarithm
 
 
-def _held(power: Array, share: Array) -> tuple[Array, Array]:
+def _share_in_span(power: Array, share: Array) -> tuple[Array, Array]:
     """Return how much of each frequency lies in the span of series with this spectrum.
 
     For independent series that fill a `share` of the rows it is b power / (1 + b power),
@@ -54,13 +54,15 @@ def _held(power: Array, share: Array) -> tuple[Array, Array]:
     order = np.argsort(-level)
     log_b = -np.interp(share, _WEIGHTS[order].cumsum(), level[order])
     for _ in range(50):
-        held = expit(log_b[:, None] + level)
-        total = held @ _WEIGHTS
-        step = (logit(share) - logit(total)) * total * (1 - total) / (held * (1 - held) @ _WEIGHTS)
+        inside = expit(log_b[:, None] + level)
+        total = inside @ _WEIGHTS
+        step = (
+            (logit(share) - logit(total)) * total * (1 - total) / (inside * (1 - inside) @ _WEIGHTS)
+        )
         if np.abs(step).max() < 1e-10:
             break
         log_b += step
-    return held, np.exp(log_b)
+    return inside, np.exp(log_b)
 
 
 def _likelihood_ratio(statistic: LikelihoodRatio, k: Array, nobs: float) -> Law:
@@ -79,7 +81,7 @@ def _likelihood_ratio(statistic: LikelihoodRatio, k: Array, nobs: float) -> Law:
         variance = 2 * (np.log1p(-k / (both - 0.5)) - np.log1p(-k / (error - 0.5)))
         sd = np.sqrt(variance + np.log1p(-((k / n) ** 2)))
     else:
-        a, b = (2 * np.arcsin(np.sqrt((own - 0.5) / (both - 1))) for own in (k, model))
+        a, b = (2 * np.arcsin(np.sqrt((df - 0.5) / (both - 1))) for df in (k, model))
         width = np.cbrt(16 / ((both - 1) ** 2 * np.sin(a + b) ** 2 * np.sin(a) * np.sin(b)))
         odds = 2 * np.log(np.tan((a + b) / 2)) + _TRACY_WIDOM[0] * width
         mean, sd = np.logaddexp(0, odds), _TRACY_WIDOM[1] * width * expit(odds)
@@ -94,8 +96,8 @@ def _likelihood_ratio(statistic: LikelihoodRatio, k: Array, nobs: float) -> Law:
 def _variance_ratio(statistic: VarianceRatio, k: Array, nobs: float) -> Law:
     """Average the ratio of the two spectra over the frequencies that the summed series span."""
     d, d1, share = statistic.d, statistic.d1, k / nobs
-    held, ratio = _held(_CHORD ** (-2 * (d + d1)), share)[0], _CHORD ** (2 * d1)
-    mean, open_ = nobs * (held * ratio) @ _WEIGHTS, held * (1 - held)
+    inside, ratio = _share_in_span(_CHORD ** (-2 * (d + d1)), share)[0], _CHORD ** (2 * d1)
+    mean, open_ = nobs * (inside * ratio) @ _WEIGHTS, inside * (1 - inside)
     total = open_ @ _WEIGHTS
     marginal = (open_ * ratio) @ _WEIGHTS / total
     # Each deterministic term takes out one of the lowest frequencies, and lets in a marginal one.
@@ -148,8 +150,8 @@ def _score(statistic: Score, k: Array, nobs: float) -> Law:
     """Stretch the chi-squared by the correlation that k series have with their past by chance."""
     lags, share, half = statistic.lags, k / nobs, k**2 / 2
     gain = -np.log(_CHORD) + 0.5j * (np.pi - _FREQUENCIES)
-    held, b = _held(np.abs(gain) ** 2, share)
-    stretch = (1 + b * ((held * gain.real) @ _WEIGHTS / share) ** 2) ** 0.25
+    inside, b = _share_in_span(np.abs(gain) ** 2, share)
+    stretch = (1 + b * ((inside * gain.real) @ _WEIGHTS / share) ** 2) ** 0.25
     mean = poch(half, 0.25) / half**0.25
     sd = np.sqrt(poch(half, 0.5) / half**0.5 - mean**2)
     shape = (chdtri(2 * half[:, None], ndtr(-KNOTS)) / (2 * half[:, None])) ** 0.25

@@ -39,10 +39,10 @@ def _band(statistic: Statistic, nobs: float, band: int) -> Array:
         for batch in sample(statistic, rng, draws, trends.astype(int), nobs, rows):
             batches.append(batch)
             bar.update(len(batch))
-    found = profile(np.vstack(batches))
+    simulated = profile(np.vstack(batches))
     if len(trends) == len(wanted):
-        return found
-    return make_interp_spline(np.log(trends), found)(np.log(wanted))
+        return simulated
+    return make_interp_spline(np.log(trends), simulated)(np.log(wanted))
 
 
 def profiles(statistic: Statistic, trends: Array, nobs: float) -> Array:

@@ -28,15 +28,15 @@ DESIGNS = [
 
 
 def measure(seed, series, rank, d, b, root, options, draws) -> dict:
-    rng, found = np.random.default_rng(seed), []
+    rng, outcomes = np.random.default_rng(seed), []
     for _ in range(draws):
         shocks = lfilter([1], [1, -root], rng.standard_normal((ROWS, series)), axis=0)
         y = fractional_sum(shocks, d)
         if rank:
             y[:, :rank] = y[:, -1:] + fractional_sum(shocks[:, :rank], d - b)
         res = cr.FCVAR(y).fit(**options)
-        found.append([res.rank == rank, res.rank > rank])
-    rates = dict(zip(["right", "higher"], 100 * np.mean(found, axis=0), strict=True))
+        outcomes.append([res.rank == rank, res.rank > rank])
+    rates = dict(zip(["right", "higher"], 100 * np.mean(outcomes, axis=0), strict=True))
     fit = ", ".join(f"{name}={value}" for name, value in options.items())
     design = {"p": series, "r": rank, "d": d, "b": b or "", "AR": root, "fit": fit, "draws": draws}
     return design | rates

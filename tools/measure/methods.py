@@ -64,7 +64,7 @@ def equal_memory(reps: int) -> str:
             e = rng.standard_normal((n, p)) @ root.T
             x = np.hstack([fractional_sum(e[:, [i]], d) for i, d in enumerate(memory)])
             model = cr.FractionalSubspace(x @ rng.uniform(-3, 3, (p, p)))
-            for res in [model.fit(**own) for own in options.values()]:
+            for res in [model.fit(**settings) for settings in options.values()]:
                 with warnings.catch_warnings(record=True) as caught:
                     warnings.simplefilter("always")
                     rejects = res.test_equal_memory(a, b).pvalue < 0.05
@@ -86,9 +86,9 @@ def fractional_j0(reps: int) -> str:
             for j0 in (5, 20, 100):
                 res = model.fit(j0, whiten=True, rank=2)
                 ranks = res.ranks
-                given = model.fit(j0, whiten=True, rule="ratio", d_min=d, delta=delta).rank
-                found = np.array([ranks["unit_root"], ranks["ratio"], given]) == 2
-                rows.append([res.distance(draw.beta), *found])
+                with_memory = model.fit(j0, whiten=True, rule="ratio", d_min=d, delta=delta).rank
+                right = np.array([ranks["unit_root"], ranks["ratio"], with_memory]) == 2
+                rows.append([res.distance(draw.beta), *right])
         cells[f"{d}, {delta}", n] = np.reshape(rows, (reps, 3, 4)).mean(axis=0).T.ravel()
     names = ["D1 at rank 2", "unit_root", "ratio", "ratio, given d"]
     index = pd.MultiIndex.from_product([names, (5, 20, 100)], names=["", "j0"])
@@ -114,21 +114,21 @@ def heavy_tails(reps: int) -> str:
 
     def ranks(y: np.ndarray) -> dict[tuple[str, str], int]:
         johansen, model = cr.Johansen(y), cr.PenalizedECM(y)
-        found = {
+        by_method = {
             ("Johansen", ""): johansen.fit().rank,
             ("VarianceRatioRank", ""): cr.VarianceRatioRank(y, trend="ct").fit().rank,
         }
-        for name, own in options.items():
-            found |= {(name, rule): rank for rule, rank in model.fit(**own).ranks.items()}
-        return found
+        for name, settings in options.items():
+            by_method |= {(name, rule): rank for rule, rank in model.fit(**settings).ranks.items()}
+        return by_method
 
     columns = {}
     for errors in ("normal", "t", "jump", "cauchy", "garch"):
         hits = []
         for (i, design), n in product(enumerate(designs), (100, 400)):
-            own = draws(partial(design, nobs=n, errors=errors), reps, errors, i, n)
-            found = pd.DataFrame([ranks(draw.data.to_numpy()) for draw in own])
-            hits.append((found == own[0].rank).mean())
+            samples = draws(partial(design, nobs=n, errors=errors), reps, errors, i, n)
+            estimated = pd.DataFrame([ranks(draw.data.to_numpy()) for draw in samples])
+            hits.append((estimated == samples[0].rank).mean())
         cells = pd.concat(hits, axis=1)
         columns[errors] = cells.apply(lambda x: f"{x.mean():.2f} ({x.min():.2f})", axis=1)
     frame = pd.DataFrame(columns)
@@ -186,7 +186,9 @@ def weak_spots(reps: int) -> str:
     cells = {}
     for method, (fit, designs) in cases.items():
         for name, design in designs:
-            errors = np.array([fit(own.data).rank - own.rank for own in draws(design, reps, name)])
+            errors = np.array(
+                [fit(draw.data).rank - draw.rank for draw in draws(design, reps, name)]
+            )
             cells[method, name] = np.mean([errors == 0, errors < 0, errors > 0], axis=1)
     frame = pd.DataFrame(cells, ["right", "low", "high"]).T
     return frame.to_string(float_format="{:.2f}".format)

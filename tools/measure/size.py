@@ -63,16 +63,16 @@ def rejects(model: type, y: np.ndarray) -> float:
 
 
 def size(series: int, rows: int, draws: int) -> list[dict]:
-    rng, found = np.random.default_rng([series, rows]), []
+    rng, outcomes = np.random.default_rng([series, rows]), []
     for _ in range(draws):
         y = rng.standard_normal((rows, series)).cumsum(axis=0)
-        found.append({name: rejects(model, y) for name, model in MODELS.items()})
-    return [{"series": series, "rows": rows, "draws": draws, **100 * pd.DataFrame(found).mean()}]
+        outcomes.append({name: rejects(model, y) for name, model in MODELS.items()})
+    return [{"series": series, "rows": rows, "draws": draws, **100 * pd.DataFrame(outcomes).mean()}]
 
 
 def wide(series: int, rows: int, draws: int) -> list[dict]:
     """Few draws are affordable here, and the p-values' normal scores say more than a count."""
-    rng, found = np.random.default_rng([series, rows]), []
+    rng, outcomes = np.random.default_rng([series, rows]), []
     for _ in range(draws):
         y = rng.standard_normal((rows, series)).cumsum(axis=0)
         johansen = findings(cr.Johansen(y).fit(1)).tests
@@ -85,43 +85,43 @@ def wide(series: int, rows: int, draws: int) -> list[dict]:
             "BH": findings(cr.BreitungHassler(y).fit()).test,
             "BH, 1 lag": findings(cr.BreitungHassler(y).fit(1)).test,
         }
-        found.append({name: test.pvalue[0] for name, test in tests.items()})
-    pvalues = pd.DataFrame(found)
+        outcomes.append({name: test.pvalue[0] for name, test in tests.items()})
+    pvalues = pd.DataFrame(outcomes)
     scores = -ndtri(pvalues)
     figures = {"rejected": 100 * (pvalues < 0.05).mean(), "mean": scores.mean(), "sd": scores.std()}
     design = {"series": series, "rows": rows, "draws": draws}
-    return [{**design, "": name, **own} for name, own in figures.items()]
+    return [{**design, "": name, **row} for name, row in figures.items()]
 
 
 def score(series: int, rows: int, trend: str, lags: int, d: float, draws: int) -> list[dict]:
-    rng, found = np.random.default_rng([series, rows, lags]), []
+    rng, outcomes = np.random.default_rng([series, rows, lags]), []
     for _ in range(draws):
         y = fractional_sum(rng.standard_normal((rows, series)), d)
         test = findings(cr.BreitungHassler(y, trend=trend).fit(lags, d=d)).test
-        found.append(
+        outcomes.append(
             {"chi-squared": test.statistic[0] > chdtri(series**2, 0.05), "default": test.rank > 0}
         )
     design = {"series": series, "rows": rows, "trend": trend, "lags": lags, "d": d, "draws": draws}
-    return [{**design, **100 * pd.DataFrame(found).mean()}]
+    return [{**design, **100 * pd.DataFrame(outcomes).mean()}]
 
 
 def persistent_score(series: int, rows: int, ar: float, draws: int) -> list[dict]:
-    rng, found = np.random.default_rng([series, rows]), []
+    rng, outcomes = np.random.default_rng([series, rows]), []
     for _ in range(draws):
         y = lfilter([1], [1, -ar], rng.standard_normal((rows, series)), axis=0).cumsum(axis=0)
-        found.append(cr.BreitungHassler(y).fit(1).rank > 0)
+        outcomes.append(cr.BreitungHassler(y).fit(1).rank > 0)
     design = {"series": series, "rows": rows, "ar": ar, "draws": draws}
-    return [{**design, "default": 100 * np.mean(found)}]
+    return [{**design, "default": 100 * np.mean(outcomes)}]
 
 
 def corrections(series: int, rows: int, lags: int, ar: float, draws: int) -> list[dict]:
-    rng, found = np.random.default_rng([series, rows, lags]), []
+    rng, outcomes = np.random.default_rng([series, rows, lags]), []
     limit, used = cr.nulls.johansen(series, "coli").isf(0.05), rows - 1 - lags
     for _ in range(draws):
         y = lfilter([1], [1, -ar], rng.standard_normal((rows, series)), axis=0).cumsum(axis=0)
         res = cr.Johansen(y).fit(lags)
         scaled = res.trace_stat[0] * (used - series * (lags + 1)) / used
-        found.append(
+        outcomes.append(
             {
                 "textbook": res.trace_stat[0] > limit,
                 "Reinsel-Ahn": scaled > limit,
@@ -129,7 +129,7 @@ def corrections(series: int, rows: int, lags: int, ar: float, draws: int) -> lis
             }
         )
     design = {"series": series, "rows": rows, "lags": lags, "ar": ar, "draws": draws}
-    return [{**design, **100 * pd.DataFrame(found).mean()}]
+    return [{**design, **100 * pd.DataFrame(outcomes).mean()}]
 
 
 def quiet(measure: Callable, *design) -> list[dict]:

@@ -14,11 +14,11 @@ OPTIONS = {"default": (1, False), "correction": (1, True), "roots=3": (3, False)
 
 
 def size(series: int, lags: int, ratio: int) -> dict:
-    rng, found = np.random.default_rng([series, lags, ratio]), []
+    rng, rejections = np.random.default_rng([series, lags, ratio]), []
     for _ in range(DRAWS[series]):
         y = rng.standard_normal((series * ratio + 1, series)).cumsum(axis=0)
-        found.append([edge_test(y, lags, *own)[1] < 0.05 for own in OPTIONS.values()])
-    return dict(zip(OPTIONS, 100 * np.mean(found, axis=0), strict=True))
+        rejections.append([edge_test(y, lags, *options)[1] < 0.05 for options in OPTIONS.values()])
+    return dict(zip(OPTIONS, 100 * np.mean(rejections, axis=0), strict=True))
 
 
 if __name__ == "__main__":

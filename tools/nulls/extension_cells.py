@@ -78,11 +78,14 @@ def johansen(rng: Generator) -> list[Draws]:
         top = spread_over(rng, 20, pick(rng, 150, 150, 500))
         nobs, trends = spread_over(rng, 3 * top, min(60 * top, 6000)), below(top, 0.4, 5)
     trace = LikelihoodRatio(pick(rng, *CASES), "trace")
-    found = repeat(
+    values = repeat(
         lambda size: [*trace.both(rng, size, trends, nobs).values()], nobs, trends[-1], 3e7
     )
-    both = zip((trace, replace(trace, method="maxeig")), found, strict=True)
-    return [Draws(own, nobs, trends, own.straighten(x, trends, nobs)) for own, x in both]
+    both = zip((trace, replace(trace, method="maxeig")), values, strict=True)
+    return [
+        Draws(statistic, nobs, trends, statistic.straighten(x, trends, nobs))
+        for statistic, x in both
+    ]
 
 
 def variance_ratio(rng: Generator) -> list[Draws]:
@@ -93,10 +96,10 @@ def variance_ratio(rng: Generator) -> list[Draws]:
         longest = pick(rng, 17 * top, 2e7) if top <= 120 else 17 * top
         nobs, trends = spread_over(rng, 2 * top, longest), below(top, 0.4, 3)
     d = pick(rng, 1.0, 0.3 + 0.25 * 6.8 ** ((1 + math.cos(math.pi * rng.random())) / 2))
-    own = VarianceRatio(pick(rng, "n", "c", "ct"), pick(rng, 0.1, 0.1, 1.0), d)
-    rows = own.rows(trends[-1], nobs)
-    draw = partial(own.draw, rng, trends=trends, nobs=nobs, rows=rows)
-    return [Draws(own, nobs, trends, repeat(draw, 2 * rows, trends[-1], 3e7))]
+    statistic = VarianceRatio(pick(rng, "n", "c", "ct"), pick(rng, 0.1, 0.1, 1.0), d)
+    rows = statistic.rows(trends[-1], nobs)
+    draw = partial(statistic.draw, rng, trends=trends, nobs=nobs, rows=rows)
+    return [Draws(statistic, nobs, trends, repeat(draw, 2 * rows, trends[-1], 3e7))]
 
 
 def last_component(rng: Generator) -> list[Draws]:
@@ -130,7 +133,10 @@ def component_cell(rng: Generator, nobs: int, trends: np.ndarray, work: float) -
 
     rules = [LastComponent(trend, whiten, 5) for whiten in (False, True)]
     both = zip(rules, np.split(repeat(draw, nobs, top, work), 2, axis=1), strict=True)
-    return [Draws(own, nobs, trends, own.straighten(x, trends, nobs)) for own, x in both]
+    return [
+        Draws(statistic, nobs, trends, statistic.straighten(x, trends, nobs))
+        for statistic, x in both
+    ]
 
 
 def score(rng: Generator) -> list[Draws]:
@@ -164,12 +170,12 @@ def score_cell(rng: Generator, k: int, lags: int, crowding: float, work: float) 
     nobs = round((k * (lags + 2) + lags + 4) / crowding) - lags * (k + 1)
     nobs = max(min(nobs, 1_500_000 // (k * (lags + 2))), 2 * k + 4)
     trend = pick(rng, "n", "c", "c", "ct")
-    own = Score(trend, lags, rng.uniform(0.3, 2) if trend == "ct" else 1.0)
-    trends, rows = np.array([k]), own.rows(k, nobs)
-    draw = partial(own.draw, rng, trends=trends, nobs=nobs, rows=rows)
+    statistic = Score(trend, lags, rng.uniform(0.3, 2) if trend == "ct" else 1.0)
+    trends, rows = np.array([k]), statistic.rows(k, nobs)
+    draw = partial(statistic.draw, rng, trends=trends, nobs=nobs, rows=rows)
     width = k * (lags + 2)
     work *= (1 + 30 * width / rows) / (1 + 5 * width / rows)
-    return [Draws(own, nobs, trends, repeat(draw, rows, width, work))]
+    return [Draws(statistic, nobs, trends, repeat(draw, rows, width, work))]
 
 
 # How many cells each design has.
@@ -189,7 +195,7 @@ def run(design: Callable, cell: int, folder: Path) -> list[Draws]:
     """Return a cell's draws, from its checkpoint if there is one."""
     path = folder / f"{design.__name__} {cell}.pickle"
     if not path.exists():
-        found = design(np.random.default_rng([SEED, zlib.crc32(path.stem.encode())]))
-        path.with_suffix(".part").write_bytes(pickle.dumps(found))
+        simulated = design(np.random.default_rng([SEED, zlib.crc32(path.stem.encode())]))
+        path.with_suffix(".part").write_bytes(pickle.dumps(simulated))
         path.with_suffix(".part").rename(path)
     return pickle.loads(path.read_bytes())

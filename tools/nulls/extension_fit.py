@@ -44,13 +44,13 @@ def law_of(statistic: Statistic, trends: np.ndarray, nobs: float, options: dict)
     return _laws.family(statistic)[1](statistic, trends.astype(float), nobs, **options)
 
 
-def summarised(own: Draws) -> Known:
-    found, half = profile(own.values), (len(own.values) - 1) / 2
-    found[:, 1] -= (digamma(half) - np.log(half)) / 2  # the bias in the log of a sample's sd
+def summarised(draws: Draws) -> Known:
+    profiles, half = profile(draws.values), (len(draws.values) - 1) / 2
+    profiles[:, 1] -= (digamma(half) - np.log(half)) / 2  # the bias in the log of a sample's sd
     # The unit-root statistic alone grows more skewed with the trends, where cells are small.
-    if len(own.values) < (12 if isinstance(own.statistic, LastComponent) else SHAPE_DRAWS):
-        found[:, 2:] = np.nan
-    return Known(*own[:3], found, len(own.values), {}, simulated=True)
+    if len(draws.values) < (12 if isinstance(draws.statistic, LastComponent) else SHAPE_DRAWS):
+        profiles[:, 2:] = np.nan
+    return Known(*draws[:3], profiles, len(draws.values), {}, simulated=True)
 
 
 def anchors() -> Iterator[Known]:
@@ -60,34 +60,36 @@ def anchors() -> Iterator[Known]:
     rules = [LastComponent(t, whiten, 5) for t in TRENDS for whiten in (False, True)]
     ratios = [VarianceRatio(t, d1, d) for t in TRENDS for d1 in (0.1, 1.0) for d in memory]
     tests = [LikelihoodRatio(case, m) for case in CASES for m in ("trace", "maxeig")]
-    for own in (*rules, *ratios, *tests):
-        for nobs in lengths[: 4 if own in tests else None]:
-            draws = 200 if getattr(own, "d", 1) == 1 else 60
-            yield Known(own, nobs, trends, _surfaces.profiles(own, trends, nobs), draws, {})
+    for statistic in (*rules, *ratios, *tests):
+        for nobs in lengths[: 4 if statistic in tests else None]:
+            draws = 200 if getattr(statistic, "d", 1) == 1 else 60
+            yield Known(
+                statistic, nobs, trends, _surfaces.profiles(statistic, trends, nobs), draws, {}
+            )
     # In long samples the unit-root rule keeps its shape, and its spread falls like k^(-2/3), as
     # it does along the surfaces.
-    for own, k, each in itertools.product(rules, (250, 500), (300, 1000, 4000, 20_000)):
-        found = _surfaces.profiles(own, np.array([100]), 100 * each)
-        found[:, :2] += np.nan, -2 / 3 * np.log(k / 100)
-        yield Known(own, k * each, np.array([k]), found, 100, {})
+    for statistic, k, each in itertools.product(rules, (250, 500), (300, 1000, 4000, 20_000)):
+        profiles = _surfaces.profiles(statistic, np.array([100]), 100 * each)
+        profiles[:, :2] += np.nan, -2 / 3 * np.log(k / 100)
+        yield Known(statistic, k * each, np.array([k]), profiles, 100, {})
     # Its law is exact in the limit of many trends and many more rows.
     many, nobs = np.array([30_000]), 3e8
     for whiten, lags in itertools.product((False, True), np.geomspace(30, 30_000, 10).round()):
-        own, found = LastComponent("c", whiten, 5), np.full((1, 2 + len(KNOTS)), np.nan)
-        found[:, 0] = law_of(own, many, nobs, {"lags": lags}).mean
-        yield Known(own, nobs, many, found, 100, {"lags": lags})
+        statistic, profiles = LastComponent("c", whiten, 5), np.full((1, 2 + len(KNOTS)), np.nan)
+        profiles[:, 0] = law_of(statistic, many, nobs, {"lags": lags}).mean
+        yield Known(statistic, nobs, many, profiles, 100, {"lags": lags})
 
 
 def by_family(cells: Iterable[list[Draws]]) -> dict[str, list[tuple[int, Known]]]:
     """Sort the evidence by the extension that it serves, each piece with its cell's number."""
     out = defaultdict(list)
     for number, cell in enumerate(cells):
-        for own in cell:
-            if own.nobs >= own.statistic.fewest_rows:
-                out[_laws.family(own.statistic)[0]].append((number, summarised(own)))
-    for own in anchors():
-        if (name := _laws.family(own.statistic)[0]) in out:
-            out[name].append((len(out[name]), own))
+        for draws in cell:
+            if draws.nobs >= draws.statistic.fewest_rows:
+                out[_laws.family(draws.statistic)[0]].append((number, summarised(draws)))
+    for anchor in anchors():
+        if (name := _laws.family(anchor.statistic)[0]) in out:
+            out[name].append((len(out[name]), anchor))
     return out
 
 
@@ -145,21 +147,21 @@ def regress(
 def observations(cells: list[tuple[int, Known]]) -> dict[str, np.ndarray]:
     """Return, for each cell and number of trends, the law and the departure from it."""
     rows = defaultdict(list)
-    for number, own in cells:
-        law, found = law_of(own.statistic, own.trends, own.nobs, own.options), own.profiles
+    for number, cell in cells:
+        law, profiles = law_of(cell.statistic, cell.trends, cell.nobs, cell.options), cell.profiles
         columns = {
             "cell": number,
-            **{key: getattr(own, key) for key in ("trends", "nobs", "draws", "simulated")},
-            "sd": law.sd / np.abs(found[:, 0]) if law.relative else law.sd,
+            **{key: getattr(cell, key) for key in ("trends", "nobs", "draws", "simulated")},
+            "sd": law.sd / np.abs(profiles[:, 0]) if law.relative else law.sd,
             **{f"{part} unit": unit for part, unit in zip(TERMS, law.units, strict=True)},
         }
         for name, value in columns.items():
-            rows[name].append(np.broadcast_to(value, own.trends.shape))
-        mean = np.log(found[:, 0] / law.mean) if law.relative else found[:, 0] - law.mean
+            rows[name].append(np.broadcast_to(value, cell.trends.shape))
+        mean = np.log(profiles[:, 0] / law.mean) if law.relative else profiles[:, 0] - law.mean
         rows["at"].append(_extensions.points(law))
         rows["mean"].append(mean[:, None])
-        rows["spread"].append(found[:, 1:2] - np.log(law.sd)[:, None])
-        rows["shape"].append(found[:, 2:] - law.shape)
+        rows["spread"].append(profiles[:, 1:2] - np.log(law.sd)[:, None])
+        rows["shape"].append(profiles[:, 2:] - law.shape)
     return {name: np.concatenate(values) for name, values in rows.items()}
 
 
@@ -172,9 +174,11 @@ def fit(name: str, cells: list[tuple[int, Known]]) -> tuple[dict, dict, pd.DataF
         use, predicted = np.isfinite(seen[which][:, 0]), np.zeros(len(se))
         unit = seen[f"{which} unit"][use]
         y = seen[which][use] / unit[:, None]
-        degrees, found, held = regress(seen["at"][use], y, se[use] / unit, fold[use], TERMS[which])
+        degrees, coefficients, held = regress(
+            seen["at"][use], y, se[use] / unit, fold[use], TERMS[which]
+        )
         arrays[f"{name}/{which} degrees"] = degrees.astype(np.int8)
-        arrays[f"{name}/{which}"] = found.astype(np.float32 if which == "shape" else float)
+        arrays[f"{name}/{which}"] = coefficients.astype(np.float32 if which == "shape" else float)
         predicted[use] = held[:, 0] * unit
         return predicted
 
@@ -197,6 +201,6 @@ def fit(name: str, cells: list[tuple[int, Known]]) -> tuple[dict, dict, pd.DataF
         "trends": int(errors["trends"].max()),
     }
     # In standard errors of the held-out cells: 1 means nothing but their noise.
-    for key, own in squares.items():
-        record[f"error of the {key} above 100 trends"] = round(float(own.mean()) ** 0.5, 2)
+    for key, values in squares.items():
+        record[f"error of the {key} above 100 trends"] = round(float(values.mean()) ** 0.5, 2)
     return arrays, record, errors

@@ -64,9 +64,9 @@ def fractional_traces(steps, noise, b):
     gram[:, 1:, 1:] += within * np.eye(q)
     # An Ito integral has mean zero, and no covariance with its transpose. A cell's own step
     # gives it both, so the noise takes them back.
-    own, flipped = n * weights[0] ** 2, noise.swapaxes(1, 2)
-    cross[:, 1:] += np.sqrt(max(within - own, 0)) * (noise + flipped) / 2
-    cross[:, 1:] += np.sqrt(within + own) * (noise - flipped) / 2 - n * weights[0] * np.eye(q)
+    diagonal, flipped = n * weights[0] ** 2, noise.swapaxes(1, 2)
+    cross[:, 1:] += np.sqrt(max(within - diagonal, 0)) * (noise + flipped) / 2
+    cross[:, 1:] += np.sqrt(within + diagonal) * (noise - flipped) / 2 - n * weights[0] * np.eye(q)
     traces = []
     for first in (1, 0):
         root = np.linalg.solve(np.linalg.cholesky(gram[:, first:, first:]), cross[:, first:])
@@ -81,9 +81,12 @@ def fractional_profiles(trends, cells, draws, batch=100):
     for _ in range(draws // batch):
         steps = rng.standard_normal((batch, trends, cells)).swapaxes(1, 2)
         noise = rng.standard_normal((batch, trends, trends))
-        for found, own in (fine, steps), (coarse, (steps[:, ::2] + steps[:, 1::2]) / np.sqrt(2)):
-            traces = np.stack([fractional_traces(own, noise, b) for b in orders], axis=1)
-            found.append(np.cbrt(traces).reshape(batch, -1))
+        for draws_on_grid, increments in (
+            (fine, steps),
+            (coarse, (steps[:, ::2] + steps[:, 1::2]) / np.sqrt(2)),
+        ):
+            traces = np.stack([fractional_traces(increments, noise, b) for b in orders], axis=1)
+            draws_on_grid.append(np.cbrt(traces).reshape(batch, -1))
     limit = 2 * profile(np.vstack(fine)) - profile(np.vstack(coarse))
     return limit.reshape(len(orders), 2, trends, -1)
 

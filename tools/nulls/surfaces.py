@@ -157,34 +157,34 @@ def regress(
 
 
 def fit(
-    name: str, own: list[Cell], folder: Path
+    name: str, cells: list[Cell], folder: Path
 ) -> tuple[dict[str, np.ndarray], dict[str, object]]:
     """Return a surface's arrays, and the record of how it was made."""
-    top, counts = max(cell.top for cell in own), [len(cell.trends) for cell in own]
-    per_cell = [_surfaces.axes(cell.statistic, cell.trends, cell.nobs, top) for cell in own]
+    top, counts = max(cell.top for cell in cells), [len(cell.trends) for cell in cells]
+    per_cell = [_surfaces.axes(cell.statistic, cell.trends, cell.nobs, top) for cell in cells]
     bases = [
         np.vstack([np.broadcast_to(axes[axis], axes[0].shape) for axes in per_cell])
         for axis in range(3)
     ]
-    found = np.vstack([cell.run(folder) for cell in own])
-    noise = np.repeat([cell.draws**-0.5 for cell in own], counts)
-    fold = np.repeat(np.arange(len(own)) % 7, counts)
+    profiles = np.vstack([cell.run(folder) for cell in cells])
+    noise = np.repeat([cell.draws**-0.5 for cell in cells], counts)
+    fold = np.repeat(np.arange(len(cells)) % 7, counts)
     third = {"d": 8, "5": 2}.get(name.split()[-1], 1)  # the memory, or the rounding of the lags
-    size = 5 if isinstance(own[0].statistic, LikelihoodRatio) else 13
+    size = 5 if isinstance(cells[0].statistic, LikelihoodRatio) else 13
     mean, mean_error = regress(
-        bases, found[:, :1], noise * np.exp(found[:, 1]), fold, (11, size, third)
+        bases, profiles[:, :1], noise * np.exp(profiles[:, 1]), fold, (11, size, third)
     )
     spread, spread_error = regress(
-        bases, found[:, 1:2], noise / 2**0.5, fold, (8, size, min(third, 5))
+        bases, profiles[:, 1:2], noise / 2**0.5, fold, (8, size, min(third, 5))
     )
     terms = {8: (6, 4, 4), 2: (8, 7, 1), 1: (6, 4, 1)}[third]
-    shape, _ = regress(bases, found[:, 2:], 2 * noise, fold, terms)
-    limits = np.array([top, min(cell.nobs for cell in own)])
+    shape, _ = regress(bases, profiles[:, 2:], 2 * noise, fold, terms)
+    limits = np.array([top, min(cell.nobs for cell in cells)])
     arrays = _surfaces.Surface(limits, mean, spread, shape)._asdict()
     record = {
-        "cells": len(own),
-        "draws": sum(cell.draws for cell in own),
-        "nobs": [min(cell.nobs for cell in own), max(cell.nobs for cell in own)],
+        "cells": len(cells),
+        "draws": sum(cell.draws for cell in cells),
+        "nobs": [min(cell.nobs for cell in cells), max(cell.nobs for cell in cells)],
         "trends": top,
         "error of the mean": mean_error,
         "error of the spread": spread_error,
@@ -199,9 +199,9 @@ def write(name: str, seed: int, fitted: dict[str, tuple]) -> None:
         "seed": seed,
         "numpy": np.__version__,
         "scipy": scipy.__version__,
-        name: {key: own[1] for key, own in fitted.items()},
+        name: {key: surface[1] for key, surface in fitted.items()},
     }
-    arrays = {key: values for own in fitted.values() for key, values in own[0].items()}
+    arrays = {key: values for surface in fitted.values() for key, values in surface[0].items()}
     np.savez_compressed(TARGET / f"{name}.npz", provenance=json.dumps(provenance), **arrays)
     for key, record in provenance[name].items():
         print(f"{key:36}{record}")
@@ -209,9 +209,9 @@ def write(name: str, seed: int, fitted: dict[str, tuple]) -> None:
 
 def make_surfaces(folder: Path, run: Parallel) -> None:
     surfaces = plan()
-    todo = dict.fromkeys(cell for own in surfaces.values() for cell in own)
+    todo = dict.fromkeys(cell for cells in surfaces.values() for cell in cells)
     run(delayed(cell.run)(folder) for cell in todo)
-    fitted = run(delayed(fit)(name, own, folder) for name, own in surfaces.items())
+    fitted = run(delayed(fit)(name, cells, folder) for name, cells in surfaces.items())
     write("surfaces", SEED, dict(zip(surfaces, fitted, strict=True)))
 
 
@@ -223,7 +223,7 @@ def make_extensions(folder: Path, run: Parallel) -> None:
             for cell in range(count)
         )
     )
-    fitted = run(delayed(extension_fit.fit)(name, own) for name, own in families.items())
+    fitted = run(delayed(extension_fit.fit)(name, cells) for name, cells in families.items())
     write("extensions", extension_cells.SEED, dict(zip(families, fitted, strict=True)))
 
 

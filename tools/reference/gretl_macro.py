@@ -37,12 +37,12 @@ def in_gretl(matrix: str, text: str) -> list[str]:
 
 
 def script(case: str, model: tuple[int, ...], beta: str, alpha: str) -> str:
-    k, rank, seasons, exog, given = model
-    outside = ["infl"] * exog + ["d_rate", *(f"d_rate(-{i + 1})" for i in range(k))] * given
-    lists = " ".join(SERIES[: 4 - given]) + f" ; {' '.join(outside)}" * bool(outside)
+    k, rank, seasons, exog, conditional = model
+    outside = ["infl"] * exog + ["d_rate", *(f"d_rate(-{i + 1})" for i in range(k))] * conditional
+    lists = " ".join(SERIES[: 4 - conditional]) + f" ; {' '.join(outside)}" * bool(outside)
     lines = [
         "open macro.csv --quiet\nsetobs 4 1959:1 --time-series\ndiff rate",
-        f"vecm {k + 1} {rank} {lists}{' ; rate(-1)' * given} {CASES[case]} --silent"
+        f"vecm {k + 1} {rank} {lists}{' ; rate(-1)' * conditional} {CASES[case]} --silent"
         + " --seasonals" * bool(seasons),
     ]
     shown = {"beta": "vec($jbeta)", "bse": "sqrt(diag($jvbeta))", "alpha": "vec($jalpha)"}
@@ -50,7 +50,7 @@ def script(case: str, model: tuple[int, ...], beta: str, alpha: str) -> str:
     if beta:
         # gretl puts a restricted constant or trend before a restricted series.
         rows = in_gretl("b", beta) + in_gretl("a", alpha)
-        if given and case in ("ci", "coli"):
+        if conditional and case in ("ci", "coli"):
             rows = [re.sub(r"(b\[\d),4\]", r"\1,5]", row) for row in rows]
         lines += ["restrict --full --silent", *rows, "end restrict"]
         shown["test"] = "{$test, $pvalue}"
@@ -75,12 +75,12 @@ def main() -> None:
                 text = subprocess.run(
                     ["gretlcli", "-b", "run.inp"], cwd=folder, capture_output=True, text=True
                 ).stdout
-                if found := dict(
+                if estimates := dict(
                     re.findall(r"^@(\w+) +(.*?) *$", re.sub(" +", " ", text), re.MULTILINE)
                 ):
                     keys = ["case", "k_ar_diff", "rank", "seasons", "exog", "given", "on_beta"]
-                    own = zip([*keys, "on_alpha"], [case, *model, beta, alpha], strict=True)
-                    records.append(dict(own) | found)
+                    settings = zip([*keys, "on_alpha"], [case, *model, beta, alpha], strict=True)
+                    records.append(dict(settings) | estimates)
     print(
         f"# {text.splitlines()[0]}: vecm, restrict --full and modtest, on statsmodels' macrodata."
     )

@@ -11,7 +11,9 @@ import numpy as np
 from cointrank import _checks
 from cointrank._base.findings import Description
 from cointrank._base.model import CointegrationModel, guarded
+from cointrank._display.settings import Setting
 from cointrank._ecm.specification import Specification
+from cointrank._feedback import Note
 from cointrank._methods.fractional.memory import Memory
 from cointrank._methods.fractional.results import FractionalFindings, FractionalSubspaceResults
 from cointrank._numerics import Array, spectral
@@ -169,10 +171,18 @@ class FractionalSubspace(CointegrationModel):
             description=Description(
                 title="Fractional cointegrating subspaces (Chen and Hurvich)",
                 settings={
-                    "Differences, taper": f"{diff}, {taper}",
-                    "Averaged periodogram": f"frequencies 1 to {m}{', whitened' if whiten else ''}",
-                    "Memory estimates": f"frequencies {skip + 1} to {bandwidth}",
-                    "Rule": f"gap of {gap:.3g}" if rule == "gap" else rule,
+                    "Differences, taper": Setting(
+                        f"{diff}, {taper}",
+                        f"The order of differencing is {diff}, and that of the taper {taper}.",
+                    ),
+                    "Averaged periodogram": Setting(
+                        f"frequencies 1 to {m}{', whitened' if whiten else ''}",
+                        "The periodogram is averaged over {}.",
+                    ),
+                    "Memory estimates": Setting(
+                        f"frequencies {skip + 1} to {bandwidth}", "Memory is estimated on {}."
+                    ),
+                    "Rule": Setting.rule(rule, gap=gap) if rule == "gap" else Setting.rule(rule),
                 },
                 doubts=doubts,
                 notes=[
@@ -208,16 +218,17 @@ class FractionalSubspace(CointegrationModel):
 def _doubts(memory: Memory, diff: int) -> list[str]:
     leading, margin = memory.d[0], 2.6 * memory.se
     if margin > 1:
-        return [
+        statement = (
             f"With {len(memory.frequencies)} frequencies, the memory has a standard error of "
-            f"{memory.se:.2f}, so the test can hardly find a relation. Use a longer sample or "
-            "another method."
-        ]
+            f"{memory.se:.2f}, so the test can hardly find a relation."
+        )
+        return [Note(statement, "Use a longer sample or another method.")]
     if leading > diff + 0.5 + margin:
-        return [
-            f"The leading component's memory, {leading:.2f}, is above the {diff + 0.5} that "
-            f"diff={diff} allows. Pass diff={diff + 1}."
-        ]
+        statement = (
+            f"The leading component's memory, {leading:.2f}, is above the {diff + 0.5} that this "
+            "order of differencing allows."
+        )
+        return [Note(statement, f"Pass diff={diff + 1}.")]
     return []
 
 
@@ -226,17 +237,18 @@ def _overlap_doubts(memory: Memory, transform: Array, signif: float) -> list[str
     used, trimmed = memory.m + memory.taper, memory.trimmed(transform)
     if trimmed is not None and trimmed.pvalue() < signif:
         return []
-    return [
+    statement = (
         f"The evidence of cointegration rests on the first {used} frequencies, which also chose "
-        "the vectors; the test then rejects too often. With the default bandwidth and skip, "
-        "it does not reject."
-    ]
+        "the vectors; the test then rejects too often."
+    )
+    return [Note(statement, "With the default bandwidth and skip, it does not reject.")]
 
 
 def _gap_doubts(ranks: dict[str, int]) -> list[str]:
     if ranks["gap"] >= ranks["memory"]:
         return []
-    return [
-        f"The rule of gaps gives rank {ranks['gap']}, and rule='memory' gives {ranks['memory']}. "
+    statement = (
+        f"The gaps in memory give rank {ranks['gap']}, and the tests give {ranks['memory']}. "
         "Memory that falls by small steps leaves no gap, so the rank may be too low."
-    ]
+    )
+    return [Note(statement, "Compare rule='memory'.")]
