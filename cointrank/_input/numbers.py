@@ -10,6 +10,8 @@ from cointrank._input.labels import label
 from cointrank._numerics import Array
 
 _NUMBER = r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?"
+_DECIMAL_COMMAS = r".replace({r'\.(?=[\d.]+,)': '', r'(?<=\d),(?=\d)': '.'}, regex=True)"
+_MINUS_FIRST = r"df.replace(r'^\(?([\d.,]+)[)-]$', r'-\1', regex=True)"
 _BLOCK = 1 << 16  # rows of text converted at a time
 
 
@@ -58,7 +60,7 @@ def _stripping(texts: list[str], any_unit: bool) -> str | None:
     if all(re.search(r",\d{3}\.", number) for number in commas):
         return code + r".replace(r'(?<=\d),(?=\d)', '', regex=True)"
     if any(re.fullmatch(r"[-+]?\d+,(\d\d?|\d{4,})", number) for number in commas):
-        return code + r".replace({r'\.(?=[\d.]+,)': '', r'(?<=\d),(?=\d)': '.'}, regex=True)"
+        return code + _DECIMAL_COMMAS
     return None  # the commas may mark thousands or decimals
 
 
@@ -84,12 +86,18 @@ def _advice(texts: list[str], column: pd.Series, all_text: bool) -> str:
         )
     if re.fullmatch(r"[-+]?[\d.,]*\d ?[(\[]?[A-Za-z*]{1,3}[)\]]?", text):
         return r"Strip the flags: df.replace(r'(?<=\d) ?[(\[]?[A-Za-z*]+[)\]]?$', '', regex=True)"
+    if re.fullmatch(rf"\({_NUMBER}\)|{_NUMBER}-", text):
+        return "If that is a negative number, give it a minus sign: " + _MINUS_FIRST
+    if re.fullmatch(r"[-+]?\d{1,3}([ '\u2019]\d{3})+([.,]\d*)?", text):
+        code = r"df.replace(r'(?<=\d)[^\w.,:/-](?=\d{3}\b)', '', regex=True)"
+        return f"Remove the separators of thousands: {code}" + _DECIMAL_COMMAS * ("," in text)
     if re.fullmatch(r"[-+(]?[-$€£¥ ]*[\d\s'\u2019.,]*\d[-%$€£¥ ]*\)?", text):
-        return "Write the numbers plainly: no spaces, apostrophes, brackets or other symbols."
+        return "Write the numbers plainly, with digits, a point and a minus sign only."
     if all_text:
         return _advice_for_words(column)
     marks = list(dict.fromkeys(other for other in texts if not re.search(r"\d\.\d", other)))[:5]
-    return f"If it marks missing data, give read_csv na_values={marks or [text]}."
+    advice = f"If it marks missing data, give read_csv na_values={marks or [text]}."
+    return advice if text in marks else f"Correct it. {advice}"
 
 
 def _plain_text(cell: object) -> str:

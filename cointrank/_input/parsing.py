@@ -136,7 +136,11 @@ def as_dates(values: pd.Index | pd.Series, where: str) -> pd.Index:
     if len(wrong):
         above = int(text.index[dates.notna().argmax()])
         remedy = "Correct or remove that row."
-        if wrong[0] == 0 and above:
+        if wrong[0] == len(text) - len(wrong) > 0:
+            remedy = (
+                f"If a footer starts there, keep the rows above: df.iloc[:{text.index[wrong[0]]}]"
+            )
+        elif wrong[0] == 0 and above:
             remedy = (
                 f"If the file has lines above its header, give read_csv skiprows={above}, and "
                 "na_values for its marks of missing data; otherwise remove such rows."

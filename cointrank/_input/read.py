@@ -69,7 +69,9 @@ def _draft(endog: Any, exog: Any) -> Sample:
         column_labels=columns,
     )
     if exog is not None:
-        draft.exog, draft.exog_names = regressors.read(exog, index, getattr(given, "index", None))
+        draft.exog, draft.exog_names, draft.categories = regressors.read(
+            exog, index, getattr(given, "index", None)
+        )
         _require_length(draft.exog, draft.nobs)
     draft.doubts, draft.written_labels = doubts, written
     if names:
@@ -87,7 +89,7 @@ def _require_length(exog: Array, nobs: int) -> None:
 def _with_exog(sample: Sample, exog: Any) -> Sample:
     """Add regressors to a sample whose rows may since have been sorted or dropped."""
     index = sample.index if sample.named else None
-    values, names = regressors.read(exog, index, index)
+    values, names, categories = regressors.read(exog, index, index)
     rows = sample.source_rows
     if rows is not None and not (sample.named and has_labels(exog)):
         if (np.diff(rows) < 0).any():
@@ -102,6 +104,7 @@ def _with_exog(sample: Sample, exog: Any) -> Sample:
         sample,
         exog=np.asfortranarray(np.hstack([sample.exog, values])),
         exog_names=[*sample.exog_names, *names],
+        categories=sample.categories | categories,
         notes=[*sample.notes],
         doubts=[*sample.doubts],
     )

@@ -1,7 +1,7 @@
 """Exogenous regressors: their alignment with the series, their dummies, and their trends."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from cointrank._feedback import Note
 from cointrank._input import dates, roles
 from cointrank._input.frames import as_table, has_labels
 from cointrank._input.labels import label, listing
-from cointrank._input.numbers import as_categories, float_copy
+from cointrank._input.numbers import as_categories, column_values, float_copy
 from cointrank._numerics import Array
 
 # The 5% point of n times the von Neumann ratio of a random walk (Sargan and Bhargava's test).
@@ -20,32 +20,58 @@ _UNNAMED = np.ndarray, list, tuple, pd.Index, pd.api.extensions.ExtensionArray
 _MOST_ROWS = 100_000
 
 
-def _dummies(categories: pd.Series, name: str) -> dict[str, Array]:
-    """Return a dummy for each category but the first, named as in a formula."""
-    codes, levels = categories.cat.codes.to_numpy(), categories.cat.categories
-    if not 1 < len(levels) <= min(len(codes) / 2, 500):
-        raise ValueError(
-            f"Column {name!r} of exog gives no usable dummies: its categories number "
-            f"{len(levels):,}, in {len(codes):,} rows. Drop it, or if it holds measurements, "
-            "convert it with astype(float)."
-        )
+class Regressors(NamedTuple):
+    """The numbers and names of exog, and the levels of each column that became dummies."""
+
+    values: Array
+    names: list[str]
+    categories: dict[str, list[str]]
+
+
+def _dummies(name: str, levels: list[str], codes: Array) -> dict[str, Array]:
+    """Return a dummy for each level but the first, named as in a formula; -1 codes for missing."""
     return {
-        f"{name}[T.{label(level)}]": np.where(codes < 0, np.nan, codes == i)
+        f"{name}[T.{level}]": np.where(codes < 0, np.nan, codes == i)
         for i, level in enumerate(levels[1:], 1)
     }
 
 
-def _with_dummies(table: pd.DataFrame, names: list[str]) -> tuple[Array, list[str]]:
+def _with_dummies(table: pd.DataFrame, names: list[str]) -> Regressors:
     columns: list[tuple[str, Array]] = []
+    categories = {}
     for name, (_, column) in zip(names, table.items(), strict=True):
-        if (categories := as_categories(column)) is None:
-            columns.append((name, float_copy(column.to_frame(), allow_bool=True)[:, 0]))
-        else:
-            columns += _dummies(categories, name).items()
-    return np.array([values for _, values in columns]).T, [name for name, _ in columns]
+        if (groups := as_categories(column)) is None:
+            columns.append((name, column_values(column, allow_bool=True)))
+            continue
+        categories[name] = levels = [label(level) for level in groups.cat.categories]
+        if not 1 < len(levels) <= min(len(table) / 2, 500):
+            raise ValueError(
+                f"Column {name!r} of exog gives no usable dummies: its categories number "
+                f"{len(levels):,}, in {len(table):,} rows. Drop it, or if it holds measurements, "
+                "convert it with astype(float)."
+            )
+        columns += _dummies(name, levels, groups.cat.codes.to_numpy()).items()
+    return Regressors(
+        np.array([x for _, x in columns]).T, [name for name, _ in columns], categories
+    )
 
 
-def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> tuple[Array, list[str]]:
+def with_known_dummies(table: pd.DataFrame, categories: dict[str, list[str]]) -> pd.DataFrame:
+    """Return future regressors with dummies for the columns that had categories in the sample."""
+    for key in table.columns:
+        if (levels := categories.get(name := label(key))) is not None:
+            given = [label(level) for level in table[key]]
+            if unknown := [level for level in given if level not in levels]:
+                raise ValueError(
+                    f"Column {name!r} of exog has {listing(unknown)}, which the sample has not. "
+                    f"Its categories are {listing(levels)}."
+                )
+            codes = np.array([levels.index(level) for level in given])
+            table = table.drop(columns=key).assign(**_dummies(name, levels, codes))
+    return table
+
+
+def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> Regressors:
     """Return exog's numbers and names; if it and the series have labels, on the series' rows.
 
     `index` has the series' dates, and `given` their labels before any dates were parsed.
@@ -53,7 +79,7 @@ def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> tuple[Arr
     table = as_table(exog, "exog")
     names = [f"x{i + 1}" for i in range(table.shape[1])]
     if not isinstance(table, pd.DataFrame):
-        return float_copy(table), names
+        return Regressors(float_copy(table), names, {})
     if has_labels(exog) or not isinstance(exog, _UNNAMED):
         aligned = given is None or not has_labels(exog) or table.index.equals(given)
         table, _ = roles.with_dates(table)
@@ -67,7 +93,7 @@ def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> tuple[Arr
                 )
             table = table.reindex(index)
     if all(dtype.kind in "fiub" for dtype in table.dtypes):
-        return float_copy(table, allow_bool=True), names
+        return Regressors(float_copy(table, allow_bool=True), names, {})
     return _with_dummies(table, names)
 
 

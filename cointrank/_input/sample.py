@@ -33,6 +33,7 @@ class Sample:
     values: Array
     exog: Array
     exog_names: list[str] = field(default_factory=list)
+    categories: dict[str, list[str]] = field(default_factory=dict)  # of exog that became dummies
     row_labels: pd.Index | None = None
     written_labels: pd.Index | None = None  # the user's index, if dates were read from it
     column_labels: pd.Index | None = None

@@ -65,6 +65,9 @@ FILES = {
     "decimal commas": CLEAN.to_csv(decimal=","),
     "thousands": written("{:,.2f}".format),
     "1.234,56": written(lambda x: f"{x:,.2f}".translate({44: 46, 46: 44})),
+    "1 234,56": written(lambda x: f"{x:,.2f}".translate({44: 0xA0, 46: 44})),
+    "1'234.56": written(lambda x: f"{x:,.2f}".replace(",", "'")),
+    "a total": "\n".join([*LINES, "Total,1,2,3", "Source: ours"]),
     "per cent": written("{}%".format),
     "dollars": written("${}".format),
     "dollars and thousands": written("${:,.2f}".format),
@@ -95,7 +98,14 @@ def test_one_series_whose_lines_end_in_a_semicolon():
     assert_clean(follow(text, index_col=0), CLEAN[["a"]])
 
 
-@pytest.mark.parametrize("cell", ["1.2K", "4.5-", "(4.5)", "1 234.5", "1'234.5"])
+@pytest.mark.parametrize("form", ["({})", "{}-"])
+def test_negative_numbers_keep_their_sign(form):
+    clean = (CLEAN - 3000).round(2)
+    cells = clean.apply(lambda column: column.map(lambda x: form.format(-x) if x < 0 else x))
+    assert_clean(follow(cells.to_csv()), clean)
+
+
+@pytest.mark.parametrize("cell", ["1.2K", "4.5 bn", "($4.5)", "$1,234"])
 def test_stripping_is_never_advised_where_it_would_change_a_number(cell):
     data = CLEAN.astype(str)
     data.iloc[5, 1] = cell
@@ -219,11 +229,6 @@ IN_WORDS = [
     (CLEAN.assign(d=CLEAN.a - CLEAN.b), "'d' are.*Drop one", lambda df: df.drop(columns="d")),
     (CLEAN * [1, 1, 1e60], "'c'.*Rescale", lambda df: df / [1, 1, 1e60]),
     (CLEAN.T, "transpose", lambda df: df.T),
-    (
-        pd.concat([CLEAN.set_axis(MONTHS.astype(str)), CLEAN.sum().to_frame("Total").T]),
-        "'Total'.*remove that row",
-        lambda df: df.drop("Total"),
-    ),
     (
         pd.concat([CLEAN, CLEAN[:1].set_axis(pd.DatetimeIndex([pd.NaT]))]),
         "Row 60 has values but no date.*remove it",

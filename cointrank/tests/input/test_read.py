@@ -164,7 +164,7 @@ REFUSED = {
     "sep=';', and decimal": pd.read_csv(io.StringIO((WHOLE + 0.5).to_csv(sep=";", decimal=","))),
     r"sep='\\t'": pd.read_csv(io.StringIO(WHOLE.to_csv(sep="\t")), index_col=0),
     "heading, give read_csv skiprows=1": changed(0, 1, "Billions", object),
-    "no spaces, apostrophes": changed(3, 1, "1 500.25", object),
+    "separators of thousands": changed(3, 1, "1 500.25", object),
     "'Date' looks like dates": WHOLE.assign(Date=DAYS.strftime("%Y%m%d").astype(int)),
     "'country' holds the text.*drop it": WHOLE.assign(country="NL"),
     "'d' has no values": WHOLE.assign(d=np.nan),

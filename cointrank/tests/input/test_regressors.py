@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 import cointrank as cr
 from cointrank._input.read import read
-from cointrank._input.regressors import trend_doubts
+from cointrank._input.regressors import trend_doubts, with_known_dummies
 from cointrank.tests.helpers import assert_rate, assert_same, doubt, frame, pair, walks
 
 DATA = frame()
@@ -39,6 +39,20 @@ def test_they_are_the_dummies_of_a_formula():
     same = cr.Johansen.from_formula("a + b ~ q + x", DATA.join(exog), missing="drop")
     assert model.exog_names == same.exog_names == ["q[T.2]", "q[T.3]", "q[T.4]", "x"]
     np.testing.assert_array_equal(model.exog, same.exog)
+
+
+def test_future_categories_get_the_samples_dummies():
+    sample = read(DATA, exog=QUARTER.astype("category"))
+    future = with_known_dummies(pd.DataFrame({"q": [4, 1]}), sample.categories)
+    assert future[sample.exog_names].to_numpy().tolist() == [[0, 0, 1], [0, 0, 0]]
+    with pytest.raises(ValueError, match="has '5', which the sample has not"):
+        with_known_dummies(pd.DataFrame({"q": [4, 5]}), sample.categories)
+
+
+def test_regressors_that_may_trend_are_not_doubted():
+    sample = read(DATA.a, exog=DATA.b)
+    assert len(read(sample, exog=DATA.c, stationary=False).doubts) == 1
+    assert len(read(sample, exog=DATA.c).doubts) == 2
 
 
 def test_what_cannot_be_dummies():
