@@ -1,6 +1,7 @@
 """Seeded, cached simulation of whatever the surfaces and their extensions do not cover."""
 
-from functools import lru_cache
+from collections import OrderedDict
+from collections.abc import Callable
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -23,10 +24,14 @@ _BANDS = (
     (MAX_SERIES, 120, 5),
 )
 _BUDGET = 20_000_000  # about a second a band, in random numbers; a trend's algebra costs 30 rows
+_CACHE: OrderedDict[tuple[Statistic, float, int], Array] = OrderedDict()
+_CACHE_SIZE = 256
 
 
-@lru_cache(maxsize=256)
-def _band(statistic: Statistic, nobs: float, band: int) -> Array:
+def _band(
+    statistic: Statistic, nobs: float, band: int, progress: Callable[[float], object]
+) -> Array:
+    """Return the profiles of a band of trends. `progress` is told each share that is done."""
     top, fewest, points = _BANDS[band]
     low, top = _BANDS[band - 1][0] + 1 if band else 1, int(min(top, statistic.max_trends(nobs)))
     wanted = np.arange(low, top + 1)
@@ -35,10 +40,9 @@ def _band(statistic: Statistic, nobs: float, band: int) -> Array:
     draws = int(np.clip(_BUDGET // ((rows + 30 * top) * top), fewest, 20_000))
     rng = np.random.default_rng([2010, band])
     batches = []
-    with progress_bar(draws, f"Simulating the null for {low} to {top} trends") as bar:
-        for batch in sample(statistic, rng, draws, trends.astype(int), nobs, rows):
-            batches.append(batch)
-            bar.update(len(batch))
+    for batch in sample(statistic, rng, draws, trends.astype(int), nobs, rows):
+        batches.append(batch)
+        progress(len(batch) / draws)
     simulated = profile(np.vstack(batches))
     if len(trends) == len(wanted):
         return simulated
@@ -49,5 +53,21 @@ def profiles(statistic: Statistic, trends: Array, nobs: float) -> Array:
     """Return the simulated profile for each number of trends."""
     starts = np.array([0, *(band[0] for band in _BANDS)])
     bands = np.searchsorted(starts, trends) - 1
+    tables = {band: _CACHE.get((statistic, nobs, band)) for band in set(bands.tolist())}
+    done = {band: table for band, table in tables.items() if table is not None}
+    if missing := sorted(tables.keys() - done.keys()):
+        # One bar serves all the bands, since each alone may end before a bar appears.
+        with progress_bar(100, "Simulating the null distribution") as bar:
+            percent = 0.0
+
+            def progress(share: float) -> None:
+                nonlocal percent
+                percent += 100 * share / len(missing)
+                bar.update(int(percent) - bar.n)
+
+            for band in missing:
+                done[band] = _CACHE[statistic, nobs, band] = _band(statistic, nobs, band, progress)
+                if len(_CACHE) > _CACHE_SIZE:
+                    _CACHE.popitem(last=False)
     rows = zip(bands.tolist(), trends - starts[bands] - 1, strict=True)
-    return np.array([_band(statistic, nobs, band)[row] for band, row in rows])
+    return np.array([done[band][row] for band, row in rows])

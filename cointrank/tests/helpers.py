@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
+from scipy.special import ndtri
+from scipy.stats import kstest
 from statsmodels.datasets import danish_data
 
 import cointrank as cr
@@ -96,3 +98,16 @@ def assert_rate(hits, expected, slack=0.0):
     """Check a simulated rate, within `slack` and 3.3 standard errors (a 0.1% test)."""
     error = np.sqrt(max(expected * (1 - expected), 0.01) / len(hits))
     assert abs(np.mean(hits) - expected) <= slack + 3.3 * error
+
+
+def assert_uniform(pvalues):
+    """Check p-values under the null. Each of the four checks is at about the 0.1% level.
+
+    The normal scores' mean and spread see a fault long before the rate at 5% does.
+    """
+    pvalues = np.asarray(pvalues)
+    scores, count = ndtri(pvalues.clip(1e-6, 1 - 1e-6)), len(pvalues)
+    assert kstest(pvalues, "uniform").pvalue > 0.001
+    assert abs(scores.mean()) < 3.3 / np.sqrt(count)
+    assert abs(scores.std() - 1) < 3.3 / np.sqrt(2 * count)
+    assert_rate(pvalues < 0.05, 0.05)

@@ -3,15 +3,16 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from scipy.stats import chi2, kstest
+from scipy.stats import chi2
 from statsmodels.tsa.coint_tables import c_sja, c_sjt
 
 import cointrank as cr
 from cointrank._base.estimates import findings
+from cointrank._feedback import progress_bar
 from cointrank.nulls import _simulation, _surfaces
 from cointrank.nulls._by_trends import nulls_by_trends
 from cointrank.nulls._statistics import LastComponent, LikelihoodRatio, VarianceRatio, sample
-from cointrank.tests.helpers import doubt, no_doubts, reference, walks
+from cointrank.tests.helpers import assert_uniform, doubt, no_doubts, reference, walks
 
 
 def test_nielsens_critical_values():
@@ -51,7 +52,9 @@ def test_the_surfaces_match_cells_simulated_again(statistic, trends, nobs):
     rng, count = np.random.default_rng(1), np.array([trends])
     draws = np.vstack(list(sample(statistic, rng, 3000, count, nobs, nobs)))[:, 0]
     null = cr.nulls.NullDistribution(statistic, trends, nobs)
-    assert kstest(statistic.restore(draws, count, nobs), null.cdf).pvalue > 0.001
+    assert_uniform(
+        (null.cdf if statistic.lower_tail else null.sf)(statistic.restore(draws, count, nobs))
+    )
 
 
 @no_doubts
@@ -69,19 +72,33 @@ def test_the_surfaces_match_cells_simulated_again(statistic, trends, nobs):
 )
 def test_pvalues_of_fitted_models_are_uniform(fit, nobs, series):
     pvalues = [findings(fit(walks(nobs, series, seed))).pvalue for seed in range(800)]
-    assert kstest(pvalues, "uniform").pvalue > 0.001
+    assert_uniform(pvalues)
 
 
 def test_the_simulation_is_seeded_and_continues_the_surface():
     statistic = VarianceRatio("c", 0.5, 1.0)
     first = _simulation.profiles(statistic, np.array([25]), 90)
-    _simulation._band.cache_clear()
+    _simulation._CACHE.clear()
     np.testing.assert_array_equal(
         first[0], _simulation.profiles(statistic, np.array([26, 25]), 90)[1]
     )
     values = [cr.nulls.variance_ratio(k, d1=0.5, nobs=90).isf(0.05) for k in range(15, 27)]
     assert _surfaces.reach(statistic, 90) == 20
     assert np.abs(np.diff(np.log(values), 2)).max() < 0.03
+
+
+def test_one_progress_bar_spans_a_whole_simulation(monkeypatch, capsys):
+    bars = []
+
+    def at_once(*args):
+        bars.append(progress_bar(*args, delay=0))
+        return bars[-1]
+
+    monkeypatch.setattr(_simulation, "progress_bar", at_once)
+    monkeypatch.setattr(_simulation, "_BUDGET", 1)
+    for _ in range(2):
+        _simulation.profiles(VarianceRatio("c", 0.123, 1.0), np.array([13, 5, 1]), 21)
+    assert "Simulating" in capsys.readouterr().err and len(bars) == 1 and bars[0].n >= 99
 
 
 @pytest.mark.parametrize("name", ["surfaces", "extensions"])
@@ -92,7 +109,7 @@ def test_the_tables_are_small_and_say_how_they_were_made(name):
         provenance = json.loads(str(stored["provenance"]))
         assert set(provenance[name]) == {key.split("/")[0] for key in stored if "/" in key}
     assert provenance["script"] == "tools/nulls/surfaces.py"
-    assert provenance["seed"] and all(own["draws"] for own in provenance[name].values())
+    assert provenance["seed"] and all(entry["draws"] for entry in provenance[name].values())
 
 
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
