@@ -2,11 +2,20 @@ import numpy as np
 import pytest
 from scipy.linalg import eigh, toeplitz
 from scipy.signal import lfilter
-from scipy.stats import chi2, kstest
+from scipy.stats import chi2
 
 import cointrank as cr
 from cointrank._base.estimates import findings
-from cointrank.tests.helpers import assert_rate, assert_same, doubt, no_doubts, system, walks
+from cointrank._numerics.filters import fractional_sum
+from cointrank.tests.helpers import (
+    assert_rate,
+    assert_same,
+    assert_uniform,
+    doubt,
+    no_doubts,
+    system,
+    walks,
+)
 
 Y = system(200, 3, 1)[0]
 
@@ -30,8 +39,8 @@ def test_the_statistic_is_its_formula(lags):
 
 @no_doubts
 def test_the_size_holds_at_a_fractional_null():
-    draws = (cr.simulate.nielsen("A", 400, b=0, d=0.7, rng=s).data for s in range(600))
-    assert_rate([cr.BreitungHassler(y, trend="n").fit(d=0.7).rank > 0 for y in draws], 0.05)
+    draws = fractional_sum(np.random.default_rng(0).standard_normal((1500, 200, 2)), 0.7)
+    assert_uniform([findings(cr.BreitungHassler(y, trend="n").fit(d=0.7)).pvalue for y in draws])
 
 
 @no_doubts
@@ -63,14 +72,16 @@ def test_pvalues_are_uniform_in_short_samples(nobs, series, trend, lags, d, draw
     weights = np.tril(toeplitz(np.append(1, np.cumprod((j - 1 + d) / j))))
     shocks = np.random.default_rng(0).standard_normal((draws, nobs, series))
     fits = (cr.BreitungHassler(weights @ e, trend=trend).fit(lags, d=d) for e in shocks)
-    assert kstest([findings(res).pvalue for res in fits], "uniform").pvalue > 0.001
+    assert_uniform([findings(res).pvalue for res in fits])
 
 
 @no_doubts
 @pytest.mark.parametrize("lags", [0, 2])
 def test_the_correction_moves_only_the_null_and_fades_in_long_samples(lags):
     model = cr.BreitungHassler(walks(100_000, 3))
-    ours, papers = (model.fit(lags, correction=own).rank_test for own in (True, False))
+    ours, papers = (
+        model.fit(lags, correction=correction).rank_test for correction in (True, False)
+    )
     assert ours["statistic"].equals(papers["statistic"])
     np.testing.assert_allclose(ours["critical_value"], papers["critical_value"], rtol=0.01)
     np.testing.assert_allclose(ours["pvalue"], papers["pvalue"], atol=0.005)
@@ -78,11 +89,10 @@ def test_the_correction_moves_only_the_null_and_fades_in_long_samples(lags):
 
 @no_doubts
 def test_a_true_rank_above_zero_is_kept_among_many_series():
-    ranks = np.array(
-        [cr.BreitungHassler(system(600, 20, 3, s, 0)[0]).fit().rank for s in range(150)]
-    )
-    assert ranks.min() == 3
-    assert_rate(ranks > 3, 0.05, slack=0.02)
+    fits = [cr.BreitungHassler(system(400, 12, 2, s, 0)[0]).fit() for s in range(1000)]
+    ranks = np.array([res.rank for res in fits])
+    assert ranks.min() == 2
+    assert_rate(ranks > 2, 0.05)
 
 
 def test_it_warns_of_persistent_changes_only_among_many_series():

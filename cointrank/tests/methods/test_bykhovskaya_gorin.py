@@ -23,22 +23,22 @@ def test_statistics_match_largevars(name):
     y = series(name)
     for row in reference("wide_statistics.csv").query("data == @name").itertuples():
         options = {"k_ar_diff": row.k - 1, "correction": row.fin_sample_corr}
-        found = [cr.bykhovskaya_gorin(y, roots=j, **options).statistic for j in (1, 2, 3)]
-        np.testing.assert_allclose(found, [row.r1, row.r2, row.r3], atol=1e-7)
+        ours = [cr.bykhovskaya_gorin(y, roots=j, **options).statistic for j in (1, 2, 3)]
+        np.testing.assert_allclose(ours, [row.r1, row.r2, row.r3], atol=1e-7)
 
 
 @pytest.mark.parametrize("roots", [1, 2, 3])
 def test_pvalues_match_the_authors_percentiles(roots):
     table = reference("wide_airy_quantiles.csv")
-    found = np.array([airy_pvalue(x, roots) for x in table[f"r{roots}"]])
+    ours = np.array([airy_pvalue(x, roots) for x in table[f"r{roots}"]])
     # They round to 0.01, which is worth 0.0016; our 200,000 draws have a standard error of 0.0011.
-    np.testing.assert_allclose(found, 1 - table["probability"], atol=0.005)
-    np.testing.assert_allclose(found[-5:], 1 - table["probability"][-5:], atol=0.002)
+    np.testing.assert_allclose(ours, 1 - table["probability"], atol=0.005)
+    np.testing.assert_allclose(ours[-5:], 1 - table["probability"][-5:], atol=0.002)
 
 
 def test_size_and_power():
-    tests = [cr.bykhovskaya_gorin(walks(160, 20, seed, drift=0.3)) for seed in range(300)]
-    assert_rate([test.pvalue < 0.05 for test in tests], 0.05, slack=0.01)
+    tests = [cr.bykhovskaya_gorin(walks(160, 20, seed, drift=0.3)) for seed in range(1500)]
+    assert_rate([test.pvalue < 0.05 for test in tests], 0.05)
     test = cr.bykhovskaya_gorin(system(400, 20, 3, root=0)[0], roots=3)
     assert (test.null, test.df) == ("no cointegration", None) and test.pvalue < 1e-4
 

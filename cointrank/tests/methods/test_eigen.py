@@ -3,8 +3,9 @@ import pytest
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 import cointrank as cr
+from cointrank._base.estimates import findings
 from cointrank._numerics.unit_root import phillips_perron
-from cointrank.tests.helpers import assert_rate, doubt, no_doubts, system, walks
+from cointrank.tests.helpers import assert_uniform, doubt, no_doubts, system, walks
 
 Y = system(300)[0]
 
@@ -86,9 +87,9 @@ def test_the_lags_reach_the_statistic_and_its_null():
 @no_doubts
 @pytest.mark.parametrize("whiten", [False, True])
 def test_the_calibrated_rule_holds_its_size_where_the_published_one_does_not(whiten):
-    fits = [cr.EigenCointegration(walks(400, 8, seed)).fit(whiten=whiten) for seed in range(600)]
-    assert_rate([res.rank > 0 for res in fits], 0.05)
-    assert np.mean([res.ranks["pp"] > 0 for res in fits]) > 0.8
+    fits = [cr.EigenCointegration(walks(400, 8, seed)).fit(whiten=whiten) for seed in range(1200)]
+    assert_uniform([findings(res).pvalue for res in fits])
+    assert np.mean([res.ranks["pp"] > 0 for res in fits[:200]]) > 0.8
 
 
 @no_doubts

@@ -14,10 +14,12 @@ import cointrank as cr
 from cointrank._feedback import progress_bar
 from cointrank._methods.fcvar import fitting
 from cointrank._numerics.fcvar import Likelihood
+from cointrank._numerics.filters import fractional_sum
 from cointrank.nulls._limits import fractional_trace
 from cointrank.tests.helpers import (
     assert_rate,
     assert_same,
+    assert_uniform,
     danish,
     doubt,
     frame,
@@ -90,7 +92,9 @@ def test_the_voting_example():
     """The lags and their likelihoods are from the stored output of FCVAR 0.1.4's own tests."""
     res = voting("level_d=b", 2)
     assert res.rank == 1
-    np.testing.assert_allclose(res.rank_test["pvalue"], [0.0435, 0.8203, 0.9471], atol=0.01)
+    # Both sets of p-values come from simulated tables, whose error is even in the normal score.
+    ours, theirs = stats.norm.ppf([res.rank_test["pvalue"], [0.0435, 0.8203, 0.9471]])
+    np.testing.assert_allclose(ours, theirs, atol=0.04)
     np.testing.assert_allclose(
         res.gamma.loc["lib"], [0.276, -0.032, -0.510, 0.566, 0.106, 0.609], atol=1e-3
     )
@@ -192,14 +196,22 @@ def test_freeing_b_finds_it_and_never_lowers_the_likelihood():
     assert np.isnan(free.by_rank["b"][0]) and "not identified" in " ".join(free.notes)
 
 
+@pytest.mark.parametrize("case", ["n", "ci"])
+def test_the_likelihood_ratio_holds_its_size(case):
+    """At the true d and b, to spare the search. The null is a limit, so only its size is held."""
+    draws = fractional_sum(np.random.default_rng(0).standard_normal((1500, 300, 2)), 0.8)
+    fits = [Likelihood(y, 0, case).grid_point(0.8, 0.8)[1] for y in draws]
+    critical = fractional_trace(0, 2, 0.8, case, 0.05)[0]
+    assert_rate([2 * (f[0] - f[2]) > critical for f in fits], 0.05)
+
+
 @no_doubts
 def test_size_with_known_lags():
-    ranks = [
-        cr.FCVAR(fractional(120, 0.8, 0.8, seed), deterministic="n").fit(0).rank
-        for seed in range(50)
+    fits = [
+        cr.FCVAR(fractional(120, 0.8, 0.8, seed), deterministic="n").fit(0) for seed in range(50)
     ]
-    assert min(ranks) == 1
-    assert_rate(np.equal(ranks, 2), 0.05)
+    assert min(res.rank for res in fits) == 1
+    assert_uniform([res.rank_test["pvalue"][1] for res in fits])
 
 
 @no_doubts

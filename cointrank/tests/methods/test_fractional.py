@@ -6,6 +6,7 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import norm
 
 import cointrank as cr
+from cointrank._numerics.filters import fractional_sum
 from cointrank.tests.helpers import assert_rate, doubt, no_doubts, system, walks
 
 
@@ -117,7 +118,9 @@ def test_the_covariance_of_the_memory_is_its_formula():
 @no_doubts
 @pytest.mark.parametrize(("memory", "a", "b"), [([1, 1], "c1", "c2"), ([1, 0.3, 0.3], "c2", "c3")])
 def test_the_test_of_equal_memory_holds_its_size(memory, a, b):
-    draws = (cr.simulate.chen_hurvich(memory, 500, rng=seed).data for seed in range(400))
+    rng, p = np.random.default_rng(0), len(memory)
+    x = np.concatenate([fractional_sum(rng.standard_normal((1200, 500, 1)), d) for d in memory], 2)
+    draws = x @ rng.uniform(-3, 3, (1200, p, p))
     tests = [cr.FractionalSubspace(y).fit().test_equal_memory(a, b) for y in draws]
     assert_rate([test.pvalue < 0.05 for test in tests], 0.05)
 

@@ -5,9 +5,17 @@ from scipy.signal import detrend
 from scipy.special import binom
 
 import cointrank as cr
+from cointrank._base.estimates import findings
 from cointrank._numerics import spectral
 from cointrank._numerics.filters import fractional_sum
-from cointrank.tests.helpers import assert_rate, doubt, frame, no_doubts, system, walks
+from cointrank.tests.helpers import (
+    assert_uniform,
+    doubt,
+    frame,
+    no_doubts,
+    system,
+    walks,
+)
 
 Y = system(300)[0]
 
@@ -110,7 +118,7 @@ def test_a_false_relation_at_the_estimated_memory_seldom_comes_without_a_warning
 def test_the_size_holds_at_the_true_memory(d):
     weights, rng = summed(np.eye(150), d), np.random.default_rng(0)
     draws = (weights @ rng.standard_normal((150, 3)) for _ in range(1500))
-    assert_rate([cr.VarianceRatioRank(y).fit(d=d).rank > 0 for y in draws], 0.05)
+    assert_uniform([findings(cr.VarianceRatioRank(y).fit(d=d)).pvalue for y in draws])
 
 
 @no_doubts

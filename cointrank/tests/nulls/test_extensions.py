@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from scipy.stats import kstest
 
 import cointrank as cr
 from cointrank.nulls import _extensions, _simulation, _surfaces
@@ -18,7 +17,7 @@ from cointrank.nulls._statistics import (
     VarianceRatio,
     sample,
 )
-from cointrank.tests.helpers import no_doubts, walks
+from cointrank.tests.helpers import assert_uniform, no_doubts, walks
 
 TRENDS = ("n", "c", "ct")
 DEFAULTS = [
@@ -69,9 +68,11 @@ def test_no_model_simulates_with_its_defaults(nobs, series, no_simulation):
 def test_the_extensions_match_cells_simulated_again(statistic, trends, nobs, draws):
     assert _surfaces.reach(statistic, nobs) < trends and _extensions.covers(statistic, nobs)
     rng, count = np.random.default_rng(1), np.array([trends])
-    found = np.vstack(list(sample(statistic, rng, draws, count, nobs, nobs)))[:, 0]
+    values = np.vstack(list(sample(statistic, rng, draws, count, nobs, nobs)))[:, 0]
     null = cr.nulls.NullDistribution(statistic, trends, nobs)
-    assert kstest(statistic.restore(found, count, nobs), null.cdf).pvalue > 0.001
+    assert_uniform(
+        (null.cdf if statistic.lower_tail else null.sf)(statistic.restore(values, count, nobs))
+    )
 
 
 @pytest.mark.parametrize("statistic", [s for s in DEFAULTS if not isinstance(s, Score)], ids=str)
