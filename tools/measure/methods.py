@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 import cointrank as cr
+from cointrank._numerics import spectral
 from cointrank._numerics.filters import fractional_sum
 
 sim = cr.simulate
@@ -28,21 +29,53 @@ def draws(design: Callable, reps: int, *key: object) -> list[sim.Draw]:
     return [design(rng=rng) for _ in range(reps)]
 
 
-def estimated_memory(reps: int) -> str:
-    """The variance ratio test of a true rank 0 at 5%, under d="estimate"."""
+def memory_bias(reps: int) -> str:
+    """The mean (standard deviation) of the estimated memory of fractional noise."""
+    options = {
+        "unpadded": (False, False),
+        "padded": (True, False),
+        "padded, demeaned": (True, True),
+    }
     cells = {}
-    for (n, p), trend, d in product(
-        ((100, 2), (500, 2), (500, 6), (3000, 4)), ("c", "ct"), (0.6, 0.8, 1, 1.2, 1.6)
-    ):
-        design = partial(sim.chen_hurvich, [d] * p, n, mixing=np.eye(p))
-        fits = [
-            cr.VarianceRatioRank(draw.data.to_numpy(), trend=trend).fit(d="estimate")
-            for draw in draws(design, reps, n, p, trend, d)
-        ]
-        cells.setdefault((f"{n:,} x {p}", trend), {})[f"d={d}"] = np.mean(
-            [f.rank > 0 for f in fits]
+    for n, d in product((100, 600, 1000), (0, 0.6, 0.8, 1, 1.4, 2)):
+        y = fractional_sum(np.random.default_rng(n).standard_normal((n, reps)), d)
+        for name, (pad, drift) in options.items():
+            x = spectral.memory(y, int(n**0.4), pad, drift)
+            cells.setdefault((n, name), {})[f"d={d}"] = f"{x.mean():.2f} ({x.std():.2f})"
+    return pd.DataFrame(cells).T.rename_axis(["rows", ""]).to_string()
+
+
+def estimated_memory(reps: int) -> str:
+    """False relations at 5% under d="estimate"; in brackets, those with no warning."""
+    cells = {}
+    designs = [(100, 2, "c"), (600, 2, "c"), (600, 2, "ct"), (500, 6, "c"), (3000, 4, "ct")]
+    for (n, p, trend), d in product(designs, (0.6, 0.8, 1, 1.2, 1.6)):
+        rng, outcomes = np.random.default_rng([n, p, round(10 * d)]), []
+        for _ in range(reps):
+            y = fractional_sum(rng.standard_normal((n, p)), d)
+            res = cr.VarianceRatioRank(y, trend=trend).fit(d="estimate")
+            warned = any("rests on the estimated memory" in note for note in res.notes)
+            outcomes.append([res.rank > 0, res.rank > 0 and not warned])
+        rates = "{:.2f} ({:.2f})".format(*np.mean(outcomes, axis=0))
+        cells.setdefault((f"{n:,} x {p}", trend), {})[f"d={d}"] = rates
+    return pd.DataFrame(cells).T.to_string()
+
+
+def fractional_rules(reps: int) -> str:
+    """The share of right ranks by each rule, whitened; in brackets, of ranks too high."""
+    memories = [(1, 1), (1,) * 6, (1, 0.4), (1, 1, 0.6, 0.6, 0, 0), (1, 1, 0.8, 0.6, 0.4)]
+    cells = {}
+    for memory, n in product(memories, (500, 2000)):
+        samples = draws(partial(sim.chen_hurvich, memory, n), reps, memory, n)
+        ranks = pd.DataFrame(
+            [cr.FractionalSubspace(x.data).fit(whiten=True).ranks for x in samples]
         )
-    return pd.DataFrame(cells).T.to_string(float_format="{:.3f}".format)
+        right, high = (ranks == samples[0].rank).mean(), (ranks > samples[0].rank).mean()
+        rates = right.map("{:.2f}".format) + high.map(" ({:.2f})".format)
+        cells[" ".join(map(str, memory)), n] = rates[["memory", "gap", "criterion"]]
+    return (
+        pd.DataFrame(cells).T.rename_axis(index=["true memory", "rows"], columns=None).to_string()
+    )
 
 
 def equal_memory(reps: int) -> str:
@@ -195,7 +228,9 @@ def weak_spots(reps: int) -> str:
 
 
 TABLES = {
+    memory_bias: 4000,
     estimated_memory: 1000,
+    fractional_rules: 400,
     equal_memory: 1000,
     fractional_j0: 200,
     heavy_tails: 250,
