@@ -1,6 +1,7 @@
 """What the package tells its user while it works: doubts and progress."""
 
 import inspect
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -81,3 +82,27 @@ def progress_bar(total: int, label: str, show: bool = True, delay: float = 3.0) 
     return tqdm(
         total=total, desc=label, delay=delay, mininterval=0.5, leave=False, disable=not show
     )
+
+
+@contextmanager
+def elapsed_time(label: str, show: bool = True, delay: float = 3.0) -> Iterator[None]:
+    """Show a running clock after `delay` seconds, for work that has no steps to count."""
+    if not show:
+        yield
+        return
+    from tqdm import tqdm
+
+    done = threading.Event()
+
+    def run() -> None:
+        with tqdm(desc=label, bar_format="{desc}: {elapsed}", delay=delay, leave=False) as bar:
+            while not done.wait(0.25):
+                bar.update(0)
+
+    clock = threading.Thread(target=run, daemon=True)
+    clock.start()
+    try:
+        yield
+    finally:
+        done.set()
+        clock.join()

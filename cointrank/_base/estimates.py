@@ -24,10 +24,10 @@ class Estimates(Results, Generic[F]):
     k_constant = 0
     _fit_arguments: tuple[tuple[Any, ...], dict[str, Any]] = ((), {})  # as `guarded` saw them
 
-    def __init__(self, model: Any, found: F) -> None:
+    def __init__(self, model: Any, record: F) -> None:
         # Results.__init__ would build `params` at once; here frames wait until they are read.
-        self.model, self._record = model, found
-        self.nobs, self.rank = found.sample.nobs, found.rank
+        self.model, self._record = model, record
+        self.nobs, self.rank = record.sample.nobs, record.rank
 
     def initialize(self, model: Any, params: Any, **kwargs: Any) -> None:
         """Raise NotImplementedError: a result is finished when `fit` returns it."""
@@ -83,7 +83,11 @@ class Estimates(Results, Generic[F]):
 
     @cached_property
     def resid(self) -> pd.DataFrame:
-        """The cointegrating errors by date: the series times `beta`, with any mean or trend."""
+        """The cointegrating errors by date: the series times `beta`, with any mean or trend.
+
+        They are of the series that you passed: adjusted ones if those came from `adjust`, and
+        your own, with their seasons and events, if `select_rank` did the adjusting.
+        """
         return self._by_date(self._record.beta, "ec")
 
     @cached_property
@@ -95,8 +99,13 @@ class Estimates(Results, Generic[F]):
     @property
     def notes(self) -> list[str]:
         """The doubts about this result, then what else its summary notes."""
-        found = self._record
-        return [*found.doubts, *found.sample.doubts, *found.sample.notes, *found.description.notes]
+        record = self._record
+        return [
+            *record.doubts,
+            *record.sample.doubts,
+            *record.sample.notes,
+            *record.description.notes,
+        ]
 
     def _pivots(self) -> list[int]:
         return subspace.pivots(self._record.beta * self._record.sample.scale[:, None])

@@ -7,9 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from cointrank._display.settings import Setting
+from cointrank._ecm import removed
+from cointrank._ecm.fitting import Fit
+from cointrank._ecm.model import FittedModel
+from cointrank._ecm.orders import Orders, diagnose
 from cointrank._ecm.specification import Specification
-from cointrank._ecm.system import System
-from cointrank._input.labels import label
+from cointrank._feedback import Note, joined
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array, subspace
 from cointrank.nulls._by_trends import RankTest
@@ -87,20 +91,46 @@ class Findings:
     def is_small(self) -> bool:
         return self.sample.nobs < max(10 * self.sample.width, 20)
 
+    @property
+    def model(self) -> FittedModel | None:
+        """The error-correction model whose vectors are `beta`, if the method has one."""
+        return None
+
     @cached_property
-    def system(self) -> System:
-        """The nearest error-correction model, fitted at this rank."""
-        return System.fit(self.sample, self.nearest, self.rank)
+    def is_maximum_likelihood(self) -> bool:
+        """Whether `beta` is the maximum likelihood estimate of `model`."""
+        if (model := self.model) is None:
+            return False
+        johansen, scale = (
+            model.fit.vectors[: self.sample.width, : self.rank],
+            self.sample.scale[:, None],
+        )
+        return not self.rank or bool(
+            subspace.squared_sines(scale * self.beta, scale * johansen) < 1e-18
+        )
+
+    @cached_property
+    def fit(self) -> Fit:
+        """The fit behind `inference`: the method's own, or else that of `nearest`."""
+        if self.model is not None and (self.is_maximum_likelihood or self.sample.removed is None):
+            return self.model.fit
+        return removed.fit_allowing_for(self.sample, self.nearest)
+
+    @cached_property
+    def orders(self) -> Orders:
+        """Whether the series look I(2) or fractional."""
+        return diagnose(self.sample, self.fit.spec, self.fit.vectors, self.rank)
 
     @property
     def terms(self) -> Array | None:
-        """The rows of `beta` for the restricted terms of `system`, if the method has them."""
-        return None
+        """The rows of `beta` for the restricted terms, if the method has any."""
+        if self.model is None or not self.model.regression.inside:
+            return None
+        return self.model.beta[self.sample.width :]
 
-    @property
-    def is_maximum_likelihood(self) -> bool:
-        """Whether the method's own estimates are those of `system`."""
-        return False
+    def model_of(self, fit: Fit) -> FittedModel:
+        """Return the model with this method's vectors, which must satisfy v'S11 v = 1."""
+        return FittedModel.of_vectors(fit, (self.raw_vectors * self.signs)[:, : self.rank])
 
     @property
     def size_doubts(self) -> list[str]:
@@ -115,26 +145,21 @@ class Findings:
     @property
     def why_full(self) -> str:
         """The likeliest reason for full rank."""
-        return "If they are returns or growth rates, pass the levels instead."
+        return Note("", "If they are returns or growth rates, pass the levels instead.")
 
     @property
     def doubts(self) -> list[str]:
         """The method's own doubts, and those that the sample's size and the rank raise."""
         p, doubts = self.sample.width, [*self.size_doubts, *self.description.doubts]
         if p > 1 and self.rank == p and self.imposed is None:
-            doubts.append(
-                "The rank is full, so the series look stationary rather than cointegrated. "
-                f"{self.why_full} {self.description.if_full}".strip()
-            )
+            full = "The rank is full, so the series look stationary rather than cointegrated."
+            doubts.append(joined(full, self.why_full, self.description.if_full))
         return doubts
 
     @property
     def specification(self) -> dict[str, Any]:
         """The sample and the settings, in words."""
-        sample, dropped = self.sample, self.sample.dropped
-        return {
-            "Sample": f"{label(sample.index[0])} to {label(sample.index[-1])}",
-            "Observations": f"{sample.nobs:,}" + (f" ({dropped:,} dropped)" if dropped else ""),
-            "Series": sample.width,
-            **self.description.settings,
+        sample = self.sample
+        return Setting.sample(sample.index, sample.width, sample.dropped) | {
+            **self.description.settings
         }

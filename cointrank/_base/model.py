@@ -12,10 +12,9 @@ from statsmodels.base.data import handle_data
 from statsmodels.base.model import Model
 
 from cointrank import _checks
-from cointrank._adjust.results import Adjustment
 from cointrank._base.estimates import findings
 from cointrank._base.results import CointegrationResults
-from cointrank._feedback import warn
+from cointrank._feedback import Note, elapsed_time, warn
 from cointrank._input.read import read
 
 _P = ParamSpec("_P")
@@ -34,6 +33,11 @@ def clear_errors() -> Iterator[None]:
             "A combination of the series has no random variation left, as with a polynomial in "
             "time, a repeating pattern or a single jump. Remove such columns."
         ) from None
+    except MemoryError:
+        raise ValueError(
+            "There is not enough memory: a fit needs up to ten times the size of the data. Use "
+            "fewer rows or series."
+        ) from None
 
 
 def guarded(fit: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -41,7 +45,9 @@ def guarded(fit: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @functools.wraps(fit)
     def checked(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        with clear_errors():
+        model: Any = args[0]
+        is_large = model.endog.size * (model.endog.shape[1] + 100) > 1e8
+        with clear_errors(), elapsed_time(f"Fitting {type(model).__name__}", is_large):
             results = fit(*args, **kwargs)
         results._fit_arguments = args[1:], kwargs
         warn(findings(results).doubts)
@@ -61,7 +67,6 @@ class CointegrationModel(Model):
         # Model.__init__ would only check the data again, and less strictly.
         self._sample = sample = read(endog, missing, exog)
         self._missing = missing
-        self._adjustment = endog if isinstance(endog, Adjustment) else None
         self.endog = sample.values
         self.exog = sample.exog if sample.exog_names else None
         self.nobs = sample.nobs
@@ -90,7 +95,12 @@ class CointegrationModel(Model):
 
     def _get_init_kwds(self) -> dict[str, Any]:
         """Return the constructor's options besides the data, as statsmodels' tools expect."""
-        names = set(inspect.signature(type(self)).parameters) - {"endog", "exog", "missing"}
+        names = set(inspect.signature(type(self)).parameters) - {
+            "endog",
+            "exog",
+            "exog_coint",
+            "missing",
+        }
         return {name: getattr(self, name) for name in sorted(names)} | {"missing": self._missing}
 
     @classmethod
@@ -147,21 +157,21 @@ class CointegrationModel(Model):
 
     def predict(self, *args: Any, **kwargs: Any) -> Any:
         """Raise NotImplementedError: these models estimate long-run relations."""
-        raise NotImplementedError(
-            "To forecast, use PenalizedECM(...).fit().forecast(steps), or any result's "
-            "to_vecm().fit().predict(steps)."
-        )
+        raise NotImplementedError("To forecast, use any result's inference().forecast(steps).")
 
     def _checked_rank(self, rank: int | None) -> int | None:
         return None if rank is None else _checks.integer(rank, "rank", 0, self._sample.width)
 
     def _scale_doubts(self) -> list[str]:
         """For estimators that depend on units: say so if the units are far apart."""
-        scale, names = self._sample.scale, self._sample
+        scale, names = self._sample.scale, self._sample.names
         if scale.max() < 30 * scale.min():
             return []
         return [
-            f"The changes in {names.names[scale.argmax()]!r} are {scale.max() / scale.min():.3g} "
-            f"times the size of those in {names.names[scale.argmin()]!r}, and this estimator "
-            "depends on the units. Pass whiten=True to make it free of them."
+            Note(
+                f"The changes in {names[scale.argmax()]!r} are {scale.max() / scale.min():.3g} "
+                f"times the size of those in {names[scale.argmin()]!r}, and this estimator "
+                "depends on the units.",
+                "Pass whiten=True to make it free of them.",
+            )
         ]

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from cointrank import _checks
 from cointrank._base.estimates import Estimates, F
 from cointrank._display import plots
-from cointrank._ecm.system import equilibrium_errors
+from cointrank._ecm.terms import restricted_part
 from cointrank._input.labels import numbered, select
 from cointrank._numerics import Array
 from cointrank._numerics.autocov import autocovariances
@@ -36,13 +35,16 @@ class Plots(Estimates[F]):
         return plots.rank_test(self.rank_test, self._record.test.signif, ax)
 
     def _plotted(self, vectors: Array, relations: Any, prefix: str) -> pd.DataFrame:
-        """Return the series that were tested times `vectors`, with the relations' terms."""
-        found = self._record
-        values = combine(found.sample.values, vectors)
-        if found.terms is not None:
-            terms = np.vstack([0 * found.beta, found.terms])
-            values[:, relations] += equilibrium_errors(found.system.regression, terms)
-        return pd.DataFrame(values, found.sample.index, numbered(prefix, vectors.shape[1]))
+        """Return the series that were tested times `vectors`; the relations net of their terms."""
+        record = self._record
+        values = combine(record.sample.values, vectors)
+        if record.terms is not None:
+            regression = (record.model or record).fit.regression
+            values[:, relations] += restricted_part(regression, record.terms)
+        case = record.nearest.deterministic
+        if self.rank and (case == "colo" or (case == "coli" and record.terms is None)):
+            values[:, relations] = detrend(values[:, relations], "ct")
+        return pd.DataFrame(values, record.sample.index, numbered(prefix, vectors.shape[1]))
 
     def _titled(self, title: str) -> str:
         return title if self._record.sample.removed is None else f"{title}, after adjustment"
@@ -50,7 +52,8 @@ class Plots(Estimates[F]):
     def plot_components(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the components (all, or those in `columns`) over time, relations in colour.
 
-        The relations include any restricted constant or trend.
+        The relations are net of any trend and restricted terms. After an adjustment, the plot is of the
+        adjusted series, and its title says so.
         """
         shown = select(self._plotted(self._record.vectors, self._record.is_relation, "c"), columns)
         relation = pd.Series(self._record.is_relation, self.components.columns)[shown.columns]
@@ -59,7 +62,8 @@ class Plots(Estimates[F]):
     def plot_resid(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the cointegrating errors (all, or those in `columns`) over time.
 
-        Unlike `resid`, they include any restricted constant or trend.
+        Unlike `resid`, they are net of any trend and restricted terms. After an adjustment, the plot is
+        of the adjusted series, and its title says so.
         """
         shown = select(self._plotted(self._record.beta, slice(None), "ec"), columns)
         return plots.series(shown, [True] * self.rank, self._titled("Cointegrating errors"), fig)

@@ -6,23 +6,20 @@ import inspect
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from numpy.random import Generator
 
 from cointrank import _checks
-from cointrank._adjust.events import Event
 from cointrank._base.distance import METRICS, between
 from cointrank._base.estimates import F, findings
 from cointrank._base.plots import Plots
 from cointrank._base.tables import Tables
-from cointrank._ecm import bound, fitting, orders, removed, vecm
+from cointrank._ecm import bound, estimation, fitting, removed, vecm
 from cointrank._ecm.inference import Inference
-from cointrank._ecm.system import System
 from cointrank._feedback import progress_bar, quietly, warn
-from cointrank._input.labels import listing
 from cointrank._numerics import Array
 
 if TYPE_CHECKING:
@@ -65,16 +62,11 @@ class CointegrationResults(Tables[F], Plots[F]):
         They are for the VAR at full rank, on the rows that the longest lag leaves; the least is
         best. The lags are those that were searched, or else those that would be by default.
         """
-        found = self._record
-        spec, searched = found.nearest, getattr(found, "searched", None)
-        if searched is None or len(searched) == 1:
-            most = fitting.candidates(found.sample, spec._replace(lags=None))[-1]
-            searched = range(max(most, spec.lags or 0) + 1)
-        return fitting.lag_selection(found.sample, spec, searched)
-
-    @property
-    def _removed_breaks(self) -> list[Event]:
-        return removed.lasting(getattr(self._record, "adjustment", None) or self.model._adjustment)
+        record, spec = self._record, self._record.nearest
+        searched = range(1) if record.model is None else record.model.fit.searched
+        if len(searched) == 1:
+            searched = fitting.candidates(record.sample, spec._replace(lags=None))
+        return fitting.lag_selection(record.sample, spec, max(searched[-1], spec.lags or 0))
 
     def inference(self, on: Any = None) -> Inference:
         """Return the error-correction model at this rank, with standard errors and tests.
@@ -82,8 +74,8 @@ class CointegrationResults(Tables[F], Plots[F]):
         It is fitted by maximum likelihood, with the nearest deterministic terms, and this
         model's lags or else the Hannan-Quinn choice. Where this method is another, the summary
         gives the distance between the two spaces. It warns if the data look I(2) or fractional.
-        After `select_rank` it fits the adjusted series, and allows for the error in the sizes of
-        the shifts and bends that were removed.
+        After `adjust` or `select_rank` it fits the adjusted series, and its forecasts and
+        decompositions put back what was removed.
 
         Parameters
         ----------
@@ -101,35 +93,30 @@ class CointegrationResults(Tables[F], Plots[F]):
         >>> res.inference(on="y2").conf_int().loc["y1"].round(1).tolist()
         [-1.0, -1.0]
         """
-        found, sample = self._record, self._record.sample
-        system = found.system
-        doubts = orders.doubts(system)
-        notes = [
-            *doubts,
-            *found.description.differences,
-            *found.size_doubts,
-            *sample.doubts,
-            *sample.notes,
-        ]
-        if found.sample.removed is not None:
-            notes.append("The estimates and the equilibrium errors are of the adjusted series.")
-        if self.rank and (events := self._removed_breaks):
-            # A method that is this model keeps its own estimates.
-            wider = None if found.is_maximum_likelihood else removed.allowing_for(system, events)
-            system = wider or system
-            notes.append(removed.ALLOWED if wider else removed.IGNORED)
-        if not found.is_maximum_likelihood:
-            gap = between(found.beta, system.vectors[: sample.width], "D1")
-            notes.append(
-                f'The rank comes from another method ("{found.description.title}"), not from this '
-                "error-correction model."
-                + f" The distance D1 between its space and this one is {gap:.3f}."
-                * (0 < self.rank < sample.width)
-            )
+        record, sample, fit = self._record, self._record.sample, self._record.fit
+        doubts = [*record.orders.doubts, *record.description.differences]
+        notes = [*record.size_doubts, *sample.doubts, *sample.notes, *removed.notes(fit)]
+        if not record.is_maximum_likelihood:
+            notes.append(self._other_estimate())
         with self._normalising(on) as rows:
-            inference = Inference(system, rows, notes)
-        warn(doubts)
+            inference = Inference(estimation.unrestricted(fit, rows), rows, doubts, notes)
+        warn(record.orders.doubts)
         return inference
+
+    def _other_estimate(self) -> str:
+        """Say that this method's own vectors are not those of the error-correction model."""
+        record = self._record
+        note = (
+            f'The rank comes from another method ("{record.description.title}"), not from this '
+            "error-correction model."
+        )
+        if self.rank in (0, record.sample.width):
+            return note
+        gap = between(record.beta, record.fit.vectors[: record.sample.width, : self.rank], "D1")
+        return (
+            f"{note} The vectors here are this model's maximum likelihood estimates. That method "
+            f"has an estimator of its own, and the distance D1 between the two spaces is {gap:.3f}."
+        )
 
     def _refit(self, values: Array) -> Array:
         """Return this method's vectors for other values of the sample, at this result's rank."""
@@ -141,17 +128,19 @@ class CointegrationResults(Tables[F], Plots[F]):
 
     def _resampled(self, draws: int, rng: Generator) -> tuple[Array, Iterator[Array]]:
         """Return a fitted model's vectors, and this method's on samples from that model."""
-        found, system = self._record, self._record.system
-        n, p = found.sample.values.shape
+        record, sample, rank = self._record, self._record.sample, self.rank
+        (n, p), fit = sample.values.shape, record.fit
         _checks.work(draws * n * 100 * p * (p + 10), "The bound", "Use fewer draws or series.")
-        if not found.is_maximum_likelihood and found.nearest.lags is not None:
+        if not record.is_maximum_likelihood and record.nearest.lags is not None:
             # Another method's lags need not describe the data.
-            spec = found.nearest._replace(lags=None)
-            system = System.fit(found.sample, spec, self.rank)
-        warn(orders.doubts(system))
-        adjusted = partial(removed.sized_anew, found.sample, self._removed_breaks)
-        samples = map(adjusted, bound.samples(system, draws, rng))
-        return system.vectors[:p], map(self._refit, samples)
+            fit = removed.fit_allowing_for(sample, record.nearest._replace(lags=None))
+        warn(record.orders.doubts)
+        samples = (
+            removed.with_sizing_error(sample, y) for y in bound.samples(fit, rank, draws, rng)
+        )
+        if record.is_maximum_likelihood:
+            return fit.vectors[:p, :rank], (fit.on(y[None]).vectors[0, :p, :rank] for y in samples)
+        return fit.vectors[:p, :rank], map(self._refit, samples)
 
     def distance_bound(
         self, level: float = 0.95, metric: str = "D1", draws: int = 199, rng: Any = None
@@ -209,25 +198,16 @@ class CointegrationResults(Tables[F], Plots[F]):
 
         Its `notes` say how it differs from the model that decided. Differences beyond the
         estimator, such as adjusted or filtered series, also come as warnings. It keeps the
-        dates only if they have a frequency, since statsmodels warns otherwise.
+        dates only if they have a frequency, since statsmodels warns otherwise. For forecasts and
+        impulse responses, prefer `inference`, which keeps restrictions and adjustments.
         """
-        found = self._record
-        model, doubts = (
-            vecm.unfitted(found.sample, found.nearest, self.rank),
-            [*found.description.differences],
-        )
-        if given := [found.sample.names[i] for i in found.nearest.given]:
-            doubts.append(
-                f"A VECM cannot hold {listing(given)} weakly exogenous: it lets every series "
-                "adjust, so its estimates differ from these."
+        record, model = self._record, vecm.unfitted(self._record.fit, self.rank)
+        doubts = [*record.description.differences, *vecm.doubts(record.fit)]
+        model.notes = [*doubts, *vecm.notes(record.fit)]
+        if not record.is_maximum_likelihood:
+            model.notes.append(
+                f"The rank comes from another method: {record.description.title}. The VECM is only "
+                "the nearest model, and fitting it estimates beta anew, by maximum likelihood."
             )
-        if found.sample.removed is not None:
-            doubts.append(
-                "The VECM holds the adjusted series, so its forecasts lack what was removed."
-            )
-        model.notes = doubts + [
-            f"The rank comes from another method: {found.description.title}. The VECM is only "
-            "the nearest model, and fitting it estimates beta anew, by maximum likelihood."
-        ] * (not found.is_maximum_likelihood)
         warn(doubts)
         return model

@@ -32,10 +32,10 @@ class Tables(Estimates[F]):
     """The part of `CointegrationResults` that tabulates the findings."""
 
     def _verdict(self) -> str:
-        found, p, r = self._record, self._record.sample.width, self.rank
-        if found.imposed is not None:
-            rule = words.RULES.get(found.rule, found.rule)
-            return f"Rank {r}, imposed. The {rule} rule gives {found.ranks[found.rule]}."
+        record, p, r = self._record, self._record.sample.width, self.rank
+        if record.imposed is not None:
+            rule = words.RULES.get(record.rule, record.rule)
+            return f"Rank {r}, imposed. The {rule} rule gives {record.ranks[record.rule]}."
         if p == 1:
             return f"Rank {r}: " + (
                 "the series looks stationary." if r else "a trend is not rejected."
@@ -68,15 +68,16 @@ class Tables(Estimates[F]):
         return self._test_tables("Rank tests", self._record.test)
 
     def _vector_tables(self) -> list[Table]:
-        found, sample = self._record, self._record.sample
+        record, sample = self._record, self._record.sample
         if self.rank in (0, sample.width):
             return []
         rows = self._pivots()
         on = [sample.names[i] for i in rows]
         frame = pd.DataFrame(self.normalize().to_numpy(), sample.names, on)
-        if (terms := found.terms) is not None:
-            terms = np.linalg.solve(found.beta[rows].T, terms.T).T
-            frame = pd.concat([frame, pd.DataFrame(terms, found.system.headings[len(frame) :], on)])
+        if (terms := record.terms) is not None:
+            headings = record.fit.headings[len(frame) :]
+            terms = np.linalg.solve(record.beta[rows].T, terms[: len(headings)].T).T
+            frame = pd.concat([frame, pd.DataFrame(terms, headings, on)])
         if sample.width <= 8:
             return [Table(vectors_title(on), frame)]
         frame, lines = frame.drop(index=on), "columns"

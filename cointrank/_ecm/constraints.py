@@ -26,6 +26,39 @@ class Span(NamedTuple):
         return np.column_stack([self.basis, self.offset]) if self.offset.any() else self.basis
 
 
+class Restrictions(NamedTuple):
+    """Where each relation's vector and loadings lie, with the normalisation included."""
+
+    vectors: list[Span]
+    loadings: list[Span]
+
+    @property
+    def normalisations(self) -> list[int]:
+        """How often each relation's scale is fixed: by its vector, by its loadings, or by both."""
+        return [int(h.offset.any()) + int(g.offset.any()) for h, g in zip(*self, strict=True)]
+
+    @property
+    def cones(self) -> "Restrictions":
+        """The same with free scales: a fixed one would keep its coefficient from passing zero."""
+        counts = self.normalisations
+
+        def freed(spans: list[Span]) -> list[Span]:
+            pairs = zip(spans, counts, strict=True)
+            return [x if count == 2 else Span(x.cone, 0 * x.offset) for x, count in pairs]
+
+        return Restrictions(freed(self.vectors), freed(self.loadings))
+
+    def scale(self, beta: Array, alpha: Array) -> Array:
+        """Return what each vector in `cones` must be divided by, to be normalised again."""
+        scales = [
+            beta[..., i] @ np.linalg.pinv(h.cone)[-1]
+            if h.offset.any()
+            else 1 / (alpha[..., i] @ np.linalg.pinv(g.cone)[-1])
+            for i, (h, g) in enumerate(zip(*self, strict=True))
+        ]
+        return np.stack(scales, axis=-1)
+
+
 class Constraints(NamedTuple):
     """The equations ``rows[:, :-1] @ vector = rows[:, -1]``, and how the user wrote them."""
 
@@ -38,6 +71,13 @@ class Constraints(NamedTuple):
         rows = np.eye(size + 1)[list(entries)]
         rows[:, -1] = values
         return cls(rows)
+
+    def over(self, columns: Sequence[int], free: int = 0) -> "Constraints":
+        """Return the equations in some entries only, the rest being zero, and `free` more ones."""
+        rows = self.rows
+        return self._replace(
+            rows=np.hstack([rows[:, columns], np.zeros((len(rows), free)), rows[:, -1:]])
+        )
 
     def join(self, other: "Constraints") -> "Constraints":
         """Return both sets of equations."""
@@ -103,7 +143,7 @@ def _parse(text: str | None, names: list[str]) -> Constraints:
         return Constraints.fixing(len(names))
     try:
         with np.errstate(all="ignore"):
-            found = DesignInfo([f"v{i}_" for i in range(len(names))]).linear_constraint(
+            parsed = DesignInfo([f"v{i}_" for i in range(len(names))]).linear_constraint(
                 _with_placeholders(text, names)
             )
     except PatsyError as error:
@@ -112,7 +152,7 @@ def _parse(text: str | None, names: list[str]) -> Constraints:
             f"Cannot read the restriction {text!r}: {why}. Write linear equations in "
             f"{listing(names)} with commas between, such as 'a = 1, b + 2 * c = 0'."
         ) from None
-    rows = np.hstack([found.coefs, found.constants])
+    rows = np.hstack([parsed.coefs, parsed.constants])
     if not np.isfinite(rows).all():
         raise ValueError(f"The restriction {text!r} has a coefficient that is not finite.")
     return Constraints(rows, " ".join(text.split()))

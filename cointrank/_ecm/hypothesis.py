@@ -16,7 +16,7 @@ class HypothesisTest:
     pvalue : float
         The probability of a larger statistic under the null.
     df : int or None
-        The degrees of freedom, where the statistic is chi-squared.
+        The degrees of freedom, where the statistic is chi-squared; of the numerator, for an F.
 
     Examples
     --------

@@ -3,30 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
 
 from cointrank import _checks
-from cointrank._display import plots
 from cointrank._display.summary import Summary
-from cointrank._ecm import constraints, diagnostics, estimation, long_run, report, restrictions
+from cointrank._ecm import (
+    bootstrap_inference,
+    constraints,
+    diagnostics,
+    estimation,
+    intervals,
+    report,
+    restrictions,
+)
+from cointrank._ecm.coefficients import Coefficients
 from cointrank._ecm.constraints import Constraints
-from cointrank._ecm.fitting import impulse_rows
-from cointrank._ecm.hypothesis import HypothesisTest
-from cointrank._ecm.system import System, equilibrium_errors, uncentred
+from cointrank._ecm.estimation import Estimate
+from cointrank._ecm.resampling import Bootstrap
 from cointrank._feedback import warn
-from cointrank._input.labels import numbered, select
-from cointrank._numerics import Array
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+Imposed = tuple[list[Constraints], list[Constraints]]  # on each vector, and on its loadings
 
 
-class Inference:
+class Inference(Coefficients):
     r"""The error-correction model at a result's rank, by maximum likelihood.
 
     .. math:: \Delta y_t = \alpha (\beta' y_{t-1} + \rho' d_{t-1})
@@ -63,157 +67,96 @@ class Inference:
 
     def __init__(
         self,
-        system: System,
+        estimate: Estimate,
         on: list[int],
+        doubts: Sequence[str] = (),
         notes: Sequence[str] = (),
-        imposed: tuple[list[Constraints], list[Constraints]] | None = None,
+        imposed: Imposed | None = None,
     ) -> None:
-        self._system, self._on, self._notes, self._imposed = system, on, list(notes), imposed
-        self._estimate = found = (
-            estimation.unrestricted(system, on)
-            if imposed is None
-            else estimation.restricted(system, on, *imposed)
-        )
-        self.rank, self.k_ar_diff = system.rank, system.regression.lags
-        self.nobs = system.sample.nobs
-        self.test: HypothesisTest | None = found.test
-        self.identified, self.converged = found.identified, found.converged
+        super().__init__(estimate, doubts)
+        self._on, self._notes, self._imposed = on, list(notes), imposed
 
     def __repr__(self) -> str:
         test = self.test and f"; LR {self.test.statistic:.3f}, p-value {self.test.pvalue:.3f}"
         return (
-            f"<Inference: rank {self.rank} of {self._system.sample.width} series, "
+            f"<Inference: rank {self.rank} of {self._model.sample.width} series, "
             f"{self.nobs:,} rows{test or ''}>"
         )
 
     @cached_property
-    def _relations(self) -> pd.Index:
-        on = self._estimate.on
-        if None in on or len(set(on)) < len(on):
-            return numbered("ec", self.rank)
-        return self._system.sample.columns[on]
-
-    def _like_beta(self, values: Array) -> pd.DataFrame:
-        columns = self._system.sample.columns
-        if terms := self._system.names[len(columns) :]:
-            columns = pd.Index([*columns, *terms], tupleize_cols=False)
-        return pd.DataFrame(values, columns, self._relations, copy=True)
-
-    def _by_series(self, values: Array) -> Array:
-        """Give the weakly exogenous series their rows, of zeros."""
-        out = np.zeros((self._system.sample.width, self.rank))
-        out[self._system.regression.equations] = values
-        return out
-
-    @cached_property
-    def _coefficients(self) -> Array:
-        own, found = self._system.regression, self._estimate
-        beta = uncentred(own, found.beta, -1)
-        return own.coefficients(self._system.r, beta, self._by_series(found.alpha))
-
-    @cached_property
-    def beta(self) -> pd.DataFrame:
-        """The relations, a column each: a row for each series, then for each restricted term."""
-        return self._like_beta(self._estimate.beta)
-
-    @cached_property
-    def bse(self) -> pd.DataFrame:
-        """The standard errors of `beta`: 0 for a fixed entry, NaN if it is not identified.
-
-        As in gretl, the variances are divided by the rows less the parameters of an equation.
-        """
-        return self._like_beta(self._estimate.bse)
-
-    @cached_property
-    def tvalues(self) -> pd.DataFrame:
-        """`beta` over `bse`; NaN for a fixed entry."""
-        found = self._estimate
-        return self._like_beta(found.beta / np.where(found.bse > 0, found.bse, np.nan))
-
-    @cached_property
-    def pvalues(self) -> pd.DataFrame:
-        """The two-sided p-values of `tvalues`, from the normal distribution."""
-        return self._like_beta(2 * ndtr(-np.abs(self.tvalues.to_numpy())))
-
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return the normal intervals for `beta` that cover with probability 1 - `alpha`.
-
-        Each relation has two columns, "lower" and "upper".
-        """
-        level = _checks.number(alpha, "alpha, a probability such as 0.05,", 0, 1)
-        margin = np.multiply.outer(self._estimate.bse, ndtri([level / 2, 1 - level / 2]))
-        limits = (self._estimate.beta[..., None] + margin).reshape(len(margin), 2 * self.rank)
-        columns = pd.MultiIndex.from_product([self._relations.to_flat_index(), ["lower", "upper"]])
-        return pd.DataFrame(limits, self.beta.index, columns)
-
-    @cached_property
-    def alpha(self) -> pd.DataFrame:
-        """The loadings that go with `beta`: how each series responds to each relation."""
-        values = self._by_series(self._estimate.alpha)
-        return pd.DataFrame(values, self._system.sample.columns, self._relations)
-
-    @cached_property
-    def alpha_bse(self) -> pd.DataFrame:
-        """The standard errors of `alpha`."""
-        values = self._by_series(self._estimate.alpha_bse)
-        return pd.DataFrame(values, self._system.sample.columns, self._relations)
-
-    @cached_property
-    def resid(self) -> pd.DataFrame:
-        """The equilibrium errors by date, with their restricted terms. Time counts rows from 1."""
-        values = equilibrium_errors(self._system.regression, self._estimate.beta)
-        if (paths := self._system.leftover) is not None:
-            values -= paths @ (paths.T @ values)
-        return pd.DataFrame(values, self._system.sample.index, self._relations)
-
-    @cached_property
-    def half_life(self) -> pd.Series:
-        """The rows until each relation has undone half of a shock to itself; inf if it does not.
-
-        The shock leaves the other relations unmoved, and its path allows for the lags.
-        """
-        own, r = self._system.regression, self._system.r
-        root = r[:, -own.series :] - r[:, : -own.series] @ self._coefficients
-        beta = self._estimate.beta[: own.series]
-        lives = long_run.half_lives(own, self._coefficients, beta, root.T @ root)
-        return pd.Series(lives, self._relations, name="half_life")
-
-    @cached_property
-    def roots(self) -> Array:
-        """The companion matrix's eigenvalues, largest in modulus first; p - r of them are 1."""
-        roots = self._system.regression.companion_roots(self._coefficients).astype(complex)
-        return roots[np.argsort(-np.abs(roots), kind="stable")]
-
-    @cached_property
-    def long_run_impact(self) -> pd.DataFrame:
-        r"""The lasting effect on each series (rows) of a unit error in each equation (columns).
-
-        .. math:: C = \beta_\perp \{\alpha_\perp' (I - \textstyle\sum_i \Gamma_i)
-                  \beta_\perp\}^{-1} \alpha_\perp'
-        """
-        own, found, sample = self._system.regression, self._estimate, self._system.sample
-        alpha = self._by_series(found.alpha)
-        values = long_run.impact(own, self._coefficients, found.beta, alpha, sample.scale)
-        return pd.DataFrame(values, sample.columns, sample.columns)
-
-    @cached_property
-    def common_trends(self) -> pd.DataFrame:
-        r"""Gonzalo and Granger's trends :math:`\alpha_\perp' y_t`, by date.
-
-        A single trend's weights sum to one. Several have an identity block on the first
-        series that carry them.
-        """
-        sample = self._system.sample
-        weights = long_run.trend_weights(self._by_series(self._estimate.alpha), sample.scale)
-        names = numbered("trend", weights.shape[1])
-        return pd.DataFrame(sample.values @ weights, sample.index, names)
+    def _variance_doubts(self) -> list[str]:
+        return diagnostics.variance_doubts(self._model) if self.rank else []
 
     @property
     def notes(self) -> list[str]:
         """The doubts about these estimates, and what else their summary notes."""
-        return [*report.doubts(self._estimate), *self._notes]
+        is_wild = self._estimate.bootstrap.startswith("wild")
+        return [*self._model_doubts, *([] if is_wild else self._variance_doubts), *self._notes]
 
-    def restrict(self, beta: Any = None, alpha: Any = None) -> Inference:
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        *,
+        bootstrap: str | None = None,
+        draws: int = 999,
+        rng: Any = None,
+    ) -> pd.DataFrame:
+        """Return the intervals for `beta` that cover with probability 1 - `alpha`.
+
+        Parameters
+        ----------
+        alpha : float
+            The chance that an interval misses.
+        bootstrap : {"wild", "iid"}, optional
+            Take the quantile of the absolute t-ratio from samples drawn from this model, in place
+            of the normal one, which is too small in a few hundred rows.
+        draws, rng : optional
+            As for `restrict`.
+
+        Returns
+        -------
+        DataFrame
+            Each relation has two columns, "lower" and "upper".
+        """
+        if bootstrap is None:
+            return intervals.normal(self.beta, self.bse.to_numpy(), alpha)
+        options, beta = Bootstrap.checked(bootstrap, draws, rng), self.beta.to_numpy()
+        margins = bootstrap_inference.margins(
+            self._estimate, intervals.checked_alpha(alpha), options
+        )
+        return intervals.between(
+            self.beta, beta - margins[: len(beta)], beta + margins[: len(beta)]
+        )
+
+    def _under(
+        self, added: Imposed, notes: Sequence[str] = (), bootstrap: Bootstrap | None = None
+    ) -> Inference:
+        """Return the model under these restrictions, and any earlier ones."""
+        for earlier, new in zip(self._imposed or (), added, strict=False):
+            new[:] = map(Constraints.join, earlier, new)
+        try:
+            with np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
+                estimate = estimation.restricted(self._model.fit, self._on, *added)
+        except (np.linalg.LinAlgError, FloatingPointError):
+            raise ValueError(
+                "The likelihood has no maximum under these restrictions that can be normalised as "
+                "they ask. Fix another coefficient at 1, or drop a restriction."
+            ) from None
+        if bootstrap is not None and estimate.test is not None:
+            test = bootstrap_inference.tested(estimate.model, estimate.test, bootstrap)
+            estimate = replace(estimate, test=test, bootstrap=str(bootstrap))
+        warn(estimate.doubts)
+        return Inference(estimate, self._on, self._doubts, [*notes, *self._notes], added)
+
+    def restrict(
+        self,
+        beta: Any = None,
+        alpha: Any = None,
+        *,
+        bootstrap: str | None = None,
+        draws: int = 999,
+        rng: Any = None,
+    ) -> Inference:
         r"""Refit under linear restrictions on each relation and on its loadings, and test them.
 
         The likelihood ratio is asymptotically chi-squared. Its degrees of freedom are the
@@ -226,6 +169,13 @@ class Inference:
             A string for each relation ("" for none), or one for all of them, such as
             ``"m = 1, y = -1, ibo + ide = 0"``. The names are those of the rows of `beta` or
             `alpha`, as printed. Put a name that is a number in backticks.
+        bootstrap : {"wild", "iid"}, optional
+            Take the p-value from samples drawn from the restricted model, as Boswijk, Cavaliere,
+            Rahbek and Taylor (2016) do. "wild" allows for changing variance.
+        draws : int
+            The bootstrap's draws.
+        rng : int or numpy.random.Generator, optional
+            The bootstrap's randomness. By default a fixed seed, so results repeat.
 
         Returns
         -------
@@ -238,33 +188,31 @@ class Inference:
         ValueError
             If a name is unknown, or the restrictions contradict each other or the rank.
         """
-        system = self._system
-        system.require_relations()
+        fit, rank = self._model.fit, self.rank
+        restrictions.require_relations(rank)
         if beta is None and alpha is None:
             raise ValueError("Give restrictions on beta, alpha or both, as in beta='a + b = 0'.")
-        columns = [*system.regression.equations, -1]  # the other series' loadings are zero
-        imposed = (
-            constraints.read(beta, system.names, self.rank, "beta"),
-            [
-                own._replace(rows=own.rows[:, columns])
-                for own in constraints.read(alpha, system.sample.names, self.rank, "alpha")
-            ],
+        options = None if bootstrap is None else Bootstrap.checked(bootstrap, draws, rng)
+        on_beta = constraints.read(beta, fit.names, rank, "beta")
+        on_alpha = constraints.read(alpha, fit.sample.names, rank, "alpha")
+        added = (
+            [x.over(range(len(fit.names)), fit.terms.hidden) for x in on_beta],
+            [x.over(fit.regression.equations) for x in on_alpha],
         )
-        for earlier, new in zip(self._imposed or (), imposed, strict=False):
-            new[:] = map(Constraints.join, earlier, new)
-        try:
-            with np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
-                found = Inference(system, self._on, self._notes, imposed)
-        except (np.linalg.LinAlgError, FloatingPointError):
-            raise ValueError(
-                "The likelihood has no maximum under these restrictions that can be normalised as "
-                "they ask. Fix another coefficient at 1, or drop a restriction."
-            ) from None
-        warn(report.doubts(found._estimate))
-        return found
+        restricted = self._under(added, bootstrap=options)
+        if bootstrap != "wild" and restricted.test and restricted.test.df:
+            warn(self._variance_doubts)
+        return restricted
 
-    def series_tests(self) -> pd.DataFrame:
+    def series_tests(
+        self, *, bootstrap: str | None = None, draws: int = 999, rng: Any = None
+    ) -> pd.DataFrame:
         """Test each series in the model with no restrictions, by likelihood ratios.
+
+        Parameters
+        ----------
+        bootstrap, draws, rng : optional
+            As for `restrict`. A null that makes the model explosive gets a p-value of NaN.
 
         Returns
         -------
@@ -273,7 +221,17 @@ class Inference:
             "exclusion" (it enters no relation), "weak_exogeneity" (it adjusts to none), and
             "stationarity" (it is a relation by itself, with any restricted terms).
         """
-        return restrictions.by_series(self._system)
+        fit = self._model.fit
+        options = None if bootstrap is None else Bootstrap.checked(bootstrap, draws, rng)
+        tests = restrictions.by_series(fit, self.rank)
+        if options is not None:
+            tests = bootstrap_inference.by_series(fit, self._on, tests, options)
+        warn([] if bootstrap == "wild" else self._variance_doubts)
+        rows = [
+            [x for test in row for x in (test.statistic, test.df, test.pvalue)] for row in tests
+        ]
+        columns = [restrictions.SERIES_NULLS, ("statistic", "df", "pvalue")]
+        return pd.DataFrame(rows, fit.sample.columns, pd.MultiIndex.from_product(columns))
 
     def diagnostics(
         self, lags: int | None = None, *, convention: str | None = None
@@ -295,28 +253,13 @@ class Inference:
             (Doornik and Hansen), with `statistic`, `df` and `pvalue`. A test that the sample is
             too short for has NaN. The portmanteau has a p-value if `lags` exceeds `k_ar_diff`.
         """
-        own, system = self._system.regression, self._system
-        x, steps = np.hsplit(np.vstack(list(own.blocks())), [own.width - own.series])
-        errors, given = steps - x @ self._coefficients, list(own.given)
-        slopes = np.linalg.lstsq(errors[:, given], errors, rcond=None)[0] if given else x[:0, :1]
-        errors = (errors - errors[:, given] @ slopes)[:, own.equations]
-        relations = x[:, own.short_run :] @ uncentred(own, self._estimate.beta, -1)
-        dummied = impulse_rows(system.spec, own.lags, self.nobs)
-        residuals = diagnostics.Residuals(
-            errors=errors,
-            regressors=np.hstack([x[:, : own.short_run], steps[:, given], relations]),
-            unrestricted=np.hstack([x, steps[:, given]]),
-            lags=own.lags,
-            rank=self.rank,
-            kept=~np.isin(np.arange(own.lags + 1, self.nobs), dummied),
+        return diagnostics.table(diagnostics.Residuals(self._model), lags, convention)
+
+    def summary(self, short_run: bool = False) -> Summary:
+        """Return the relations and loadings with their standard errors, and the tests.
+
+        With `short_run`, it also has every equation's lagged differences and other terms.
+        """
+        return report.summary(
+            self, self._estimate, self.notes, _checks.flag(short_run, "short_run")
         )
-        return diagnostics.table(residuals, lags, convention)
-
-    def summary(self) -> Summary:
-        """Return the relations and loadings with their standard errors, and the tests."""
-        return report.summary(self, self._system, self._estimate)
-
-    def plot_resid(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
-        """Plot the equilibrium errors (all, or those in `columns`) over time."""
-        shown = select(self.resid, columns)
-        return plots.series(shown, [True] * self.rank, "Equilibrium errors", fig)

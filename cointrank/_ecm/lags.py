@@ -1,17 +1,16 @@
-"""Lag orders that the data can bear, and the checked error-correction regression."""
+"""The lag orders that the data can bear, and the search among them."""
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cointrank import _checks
-from cointrank._input.labels import listing
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Regression
-from cointrank._numerics.linalg import SingularError, require_full_rank
 
 
 def feasible(sample: Sample, seasons: int = 0) -> int:
@@ -71,61 +70,27 @@ def describe(lags: int, searched: range) -> str:
     return str(lags) + f" (chosen from 0 to {searched[-1]})" * (len(searched) > 1)
 
 
-def rounding(sample: Sample, regression: Regression) -> Array:
-    """Return the rounding error in the length of each of the regression's columns."""
-    p, levels, fixed = sample.width, regression.short_run, regression.fixed
-    noise = np.full(regression.width, 1e-14)  # that of the deterministic terms
-    noise[fixed - len(sample.exog_names) : fixed] = sample.rounding[p:]
-    noise[fixed : levels + p].reshape(-1, p)[:] = noise[-p:] = sample.rounding[:p]
-    return noise * math.sqrt(regression.rows)
-
-
-def factorise(
-    sample: Sample, lags: int, deterministic: str, seasons: int = 0
-) -> tuple[Regression, Array]:
-    """Return the regression and its triangular factor, or name what makes it singular."""
-    regression = Regression(sample.values, lags, deterministic, seasons, sample.exog)
-    r = regression.factor()
-    try:
-        require_full_rank(r, rounding(sample, regression))
-    except SingularError as error:
-        terms = regression.fixed - len(sample.exog_names)
-        names = [*[""] * terms, *sample.exog_names, *sample.names * (lags + 1)]
-        names += [*[""] * len(regression.inside), *sample.names]
-        involved = [names[i] for i in error.columns if names[i]]
-        raise ValueError(
-            f"With k_ar_diff={lags}, {listing(involved or ['seasons'])} are exactly collinear "
-            "with their own past or the deterministic terms, as when one column is a lag of "
-            "another. Drop one of these columns."
-        ) from None
-    return regression, r
-
-
-def penalised(log_det: Array, coefficients: int, rows: int) -> Array:
-    """Return Hannan and Quinn's criterion, given the misfit at 0, 1, ... along the last axis."""
+def hannan_quinn(log_det: Array, coefficients: int, rows: int) -> Any:
+    """Return the best lag, given log det at 0, 1, ... lags and the coefficients that each adds."""
     cost = 2 * math.log(math.log(rows)) * coefficients / rows
-    return log_det + cost * np.arange(log_det.shape[-1])
+    return (log_det + cost * np.arange(log_det.shape[-1])).argmin(axis=-1).tolist()
 
 
-def hannan_quinn(log_det: Array, coefficients: int, rows: int) -> int:
-    """Return the best lag, given the misfit at 0, 1, ... and the coefficients that each adds."""
-    return int(penalised(log_det, coefficients, rows).argmin())
+def best(regression: Regression, r: Array) -> Any:
+    """Return the Hannan-Quinn choice up to the regression's lags; for a stack, a list of them."""
+    coefficients = regression.series * len(regression.equations)
+    return hannan_quinn(regression.log_dets(r), coefficients, regression.rows)
 
 
-def search(
-    sample: Sample, searched: range, deterministic: str, seasons: int = 0
-) -> tuple[Regression, Array]:
-    """Return the regression whose lags minimise the Hannan-Quinn criterion, and its factor."""
-    regression, r = factorise(sample, searched[-1], deterministic, seasons)
-    if len(searched) == 1:
-        return regression, r
-    best = hannan_quinn(regression.log_dets(r), sample.width**2, regression.rows)
+def search(regression: Regression, r: Array) -> tuple[Regression, Array]:
+    """Return the regression with the `best` lags, on all the rows they allow, and its factor."""
+    lags = best(regression, r)
     # Fewer columns on more rows cannot be collinear where these were not.
-    return (regression, r) if best == regression.lags else regression.shortened(r, best)
+    return (regression, r) if lags == regression.lags else regression.shortened(r, lags)
 
 
 def criteria(log_det: Array, coefficients: Array, lags: Iterable[int], rows: int) -> pd.DataFrame:
-    """Return the information criteria by lag, given each one's misfit and size."""
+    """Return the information criteria by lag, given each one's log det and size."""
     costs = {"aic": 2, "hqic": 2 * math.log(math.log(rows)), "bic": math.log(rows)}
     values = {name: log_det + cost * coefficients / rows for name, cost in costs.items()}
     return pd.DataFrame(values, pd.Index(lags, name="k_ar_diff"))

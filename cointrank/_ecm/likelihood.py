@@ -1,8 +1,8 @@
 """The maximum of the likelihood under linear restrictions on each vector and its loadings.
 
 Everything here is in coordinates that whiten the levels and the full-rank errors. With z the
-unrestricted estimate of b a', and E = z - b a', the misfit is log det(I + E'E): minus twice the
-log-likelihood for a row, up to a constant.
+unrestricted estimate of b a', and E = z - b a', log det(I + E'E) is minus twice the
+log-likelihood of a row, up to a constant. The switching steps also take stacks of samples.
 """
 
 from collections.abc import Iterator
@@ -13,14 +13,16 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
 
+from cointrank._ecm.constraints import Span
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Partialled
-from cointrank._numerics.linalg import qr_factor
+from cointrank._numerics.linalg import qr_factor, transposed
 from cointrank._numerics.subspace import complement
 
 _TRIAL, _MAX_ITERATIONS = 40, 1000  # for each start, and for the best of them
 _FEWEST_STARTS, _MOST_STARTS = 20, 120
-_SETTLED, _SAME = 1e-13, 1e-9  # differences in misfit
+_SETTLED, _SAME = 1e-13, 1e-9  # differences in log det
+_SETTLED_DRAW, _MAX_SWITCHES = 1e-8, 200  # for a bootstrap's draw, which needs fewer digits
 
 
 class Columns(NamedTuple):
@@ -31,22 +33,38 @@ class Columns(NamedTuple):
     offset: Array
 
     @classmethod
-    def of(cls, bases: list[Array], offset: Array | None = None) -> "Columns":
-        """Gather an orthonormal basis for each column."""
-        owner = np.repeat(np.arange(len(bases)), [basis.shape[1] for basis in bases])
-        offset = np.zeros((len(bases[0]), len(bases))) if offset is None else offset
-        return cls(np.hstack(bases), owner, offset)
+    def spanning(cls, whitener: Array, spans: list[Span]) -> "Columns":
+        """Return the matrices whose columns lie in these spans, once they are whitened."""
+        bases = [whitener @ span.basis for span in spans]
+        bases = [np.linalg.qr(basis)[0] if basis.size else basis for basis in bases]
+        offsets = [whitener @ span.offset[:, None] for span in spans]
+        offsets = [x - q @ (transposed(q) @ x) for q, x in zip(bases, offsets, strict=True)]
+        owner = np.repeat(np.arange(len(spans)), [basis.shape[-1] for basis in bases])
+        return cls(np.concatenate(bases, axis=-1), owner, np.concatenate(offsets, axis=-1))
+
+    def take(self, draws: Array) -> "Columns":
+        """Return those of some samples in a stack."""
+        return Columns(self.directions[draws], self.owner, self.offset[draws])
 
     def basis(self, column: int) -> Array:
-        return self.directions[:, self.owner == column]
+        return self.directions[..., self.owner == column]
 
     def move(self, weights: Array) -> Array:
         """Return the change in the matrix, for a weight on each direction."""
-        return (self.directions * weights) @ np.eye(self.offset.shape[1])[self.owner]
+        return (self.directions * weights[..., None, :]) @ np.eye(self.offset.shape[-1])[self.owner]
 
     def pull(self, matrix: Array) -> Array:
-        """Return each direction's inner product with its own column of `matrix`."""
-        return (self.directions * matrix[:, self.owner]).sum(axis=0)
+        """Return each direction's inner product with its column of `matrix`."""
+        return (self.directions * matrix[..., self.owner]).sum(axis=-2)
+
+    def gls_step(self, rows: Array | None, columns: Array, score: Array) -> Array:
+        """Return the step of generalised least squares, with weights `columns` kron `rows`."""
+        d, owner = self.directions, self.owner
+        gram = (transposed(d) @ (d if rows is None else rows @ d)) * columns[
+            ..., owner[:, None], owner
+        ]
+        ridge = np.eye(len(owner)) * (1e-12 * gram + 1e-300)  # the relations need not be identified
+        return self.move(np.linalg.solve(gram + ridge, self.pull(score)[..., None])[..., 0])
 
     def nearest(self, matrix: Array) -> Array:
         return self.offset + self.move(self.pull(matrix - self.offset))
@@ -59,23 +77,23 @@ class Columns(NamedTuple):
 
 
 class Maximum(NamedTuple):
-    """Vectors, loadings, their misfit, and whether the search came to rest at them."""
+    """Vectors, loadings, their log det, and whether the search converged to them."""
 
     b: Array
     a: Array
-    misfit: float
+    logdet: float
     converged: bool = True
 
 
-def misfit(z: Array, b: Array, a: Array) -> float:
-    """Return log det(I + E'E), without forming a product that a wild step could make singular."""
+def logdet(z: Array, b: Array, a: Array) -> float:
+    """Return log det(I + E'E), without forming a product, which a long step can make singular."""
     return float(np.log1p(np.linalg.svd(z - b @ a.T, compute_uv=False) ** 2).sum())
 
 
 def precision(z: Array, b: Array, a: Array) -> Array:
     """Return the inverse of I + E'E."""
-    errors = z - b @ a.T
-    return np.linalg.inv(np.eye(z.shape[1]) + errors.T @ errors)
+    errors = z - b @ transposed(a)
+    return np.linalg.inv(np.eye(z.shape[-1]) + transposed(errors) @ errors)
 
 
 def in_common_spans(z: Array, rank: int, vectors: Array, loadings: Array) -> Maximum:
@@ -88,16 +106,16 @@ def in_common_spans(z: Array, rank: int, vectors: Array, loadings: Array) -> Max
     levels = np.vstack([vectors, np.zeros((n, vectors.shape[1]))])
     r = qr_factor(np.hstack([steps @ complement(loadings), levels, steps @ loadings]))
     moments = Partialled.split(r[known:, known:], loadings.shape[1], 1)
-    own = moments.reduced_rank()[1][:, :rank]
-    b, a = vectors @ own, loadings @ moments.loadings(own)
-    return Maximum(b, a, misfit(z, b, a))
+    weights = moments.reduced_rank()[1][:, :rank]
+    b, a = vectors @ weights, loadings @ moments.loadings(weights)
+    return Maximum(b, a, logdet(z, b, a))
 
 
 def tangents(b: Array, a: Array, vectors: Columns, loadings: Columns) -> tuple[Array, Array]:
     """Return U and V: along the k-th free direction, b a' changes by U[:, k] V[:, k]'."""
     return (
-        np.hstack([vectors.directions, b[:, loadings.owner]]),
-        np.hstack([a[:, vectors.owner], loadings.directions]),
+        np.concatenate([vectors.directions, b[..., loadings.owner]], axis=-1),
+        np.concatenate([a[..., vectors.owner], loadings.directions], axis=-1),
     )
 
 
@@ -118,27 +136,42 @@ def _damped(curvature: Array, scale: Array, damping: float, pull: Array) -> Arra
 
 
 def _best_loadings(z: Array, b: Array, a: Array, loadings: Columns) -> Array:
-    """Return the loadings for these vectors, by generalised least squares."""
-    w, own, owner = precision(z, b, a), loadings.directions, loadings.owner
-    gram = (own.T @ w @ own) * (b.T @ b)[owner][:, owner]
-    pull = loadings.pull(w @ (z - b @ a.T).T @ b)
-    return a + loadings.move(_damped(gram, gram.diagonal(), 1e-12, pull))
+    """Return the loadings for these vectors."""
+    w, errors = precision(z, b, a), z - b @ transposed(a)
+    return a + loadings.gls_step(w, transposed(b) @ b, w @ transposed(errors) @ b)
 
 
-def _switch(z: Array, b: Array, a: Array, vectors: Columns, loadings: Columns) -> Maximum:
-    """Maximise over the loadings, and then over the vectors."""
+def _switch(
+    z: Array, b: Array, a: Array, vectors: Columns, loadings: Columns
+) -> tuple[Array, Array]:
+    """Maximise over the loadings, and then over the vectors (Boswijk and Doornik, 2004)."""
     a = _best_loadings(z, b, a, loadings)
-    w, own, owner = precision(z, b, a), vectors.directions, vectors.owner
-    gram = (own.T @ own) * (a.T @ w @ a)[owner][:, owner]
-    pull = vectors.pull((z - b @ a.T) @ w @ a)
-    b = b + vectors.move(_damped(gram, gram.diagonal(), 1e-12, pull))
-    return Maximum(b, a, misfit(z, b, a))
+    weighted = precision(z, b, a) @ a
+    return b + vectors.gls_step(
+        None, transposed(a) @ weighted, (z - b @ transposed(a)) @ weighted
+    ), a
+
+
+def switch_to_convergence(
+    z: Array, b: Array, a: Array, vectors: Columns, loadings: Columns
+) -> tuple[Array, Array]:
+    """Return the maximum nearest to (b, a) in each sample of a stack."""
+    b, a, active, before = b.copy(), a.copy(), np.arange(len(z)), np.full(len(z), -np.inf)
+    for _ in range(_MAX_SWITCHES):
+        step = _switch(z[active], b[active], a[active], vectors.take(active), loadings.take(active))
+        b[active], a[active] = step
+        now = np.linalg.slogdet(precision(z[active], *step))[1]
+        rising = now - before > _SETTLED_DRAW
+        if not rising.any():
+            break
+        active, before = active[rising], now[rising]
+    return b, a
 
 
 def _newton(
     z: Array, at: Maximum, vectors: Columns, loadings: Columns, damping: float
 ) -> tuple[Maximum, float]:
-    """Take a step in all the parameters at once, damped until it gains; return the damping too."""
+    """Step in all the parameters at once, damped until the likelihood rises; give the damping."""
     errors, w, split = z - at.b @ at.a.T, precision(z, at.b, at.a), len(vectors.owner)
     u, v = tangents(at.b, at.a, vectors, loadings)
     x = errors.T @ u
@@ -151,36 +184,39 @@ def _newton(
         try:
             step = _damped(curvature, uu.diagonal() * vv.diagonal(), damping, vx.diagonal())
             b = at.b + vectors.move(step[:split])
-            # Loadings fitted afresh follow the bend of a valley, which a straight step leaves.
+            # Re-estimate alpha after each Newton step; it converges faster.
             a = _best_loadings(z, b, at.a, loadings)
         except np.linalg.LinAlgError:
             pass
         else:
-            if (value := misfit(z, b, a)) <= at.misfit + _SETTLED / 10:
+            if (value := logdet(z, b, a)) <= at.logdet + _SETTLED / 10:
                 return Maximum(b, a, value), max(damping / 10, 1e-12)
         damping *= 4
     return at, 1.0
 
 
-def _climb(z: Array, at: Maximum, vectors: Columns, loadings: Columns, iterations: int) -> Maximum:
-    """Switch between loadings and vectors. That alone crawls, so a Newton step follows each."""
+def _maximise(
+    z: Array, at: Maximum, vectors: Columns, loadings: Columns, iterations: int
+) -> Maximum:
+    """Switch between loadings and vectors. That alone is slow, so a Newton step follows each."""
     damping = 1e-2
     for _ in range(iterations):
-        before = at.misfit
-        at = _switch(z, at.b, at.a, vectors, loadings)
-        at, damping = _newton(z, at, vectors, loadings, damping)
-        # Two vectors can merge as their loadings grow without bound: a ridge, with no summit.
+        before = at.logdet
+        b, a = _switch(z, at.b, at.a, vectors, loadings)
+        at, damping = _newton(z, Maximum(b, a, logdet(z, b, a)), vectors, loadings, damping)
+        # Two vectors can merge as their loadings grow without bound: there is then no maximum.
         if np.linalg.norm(at.b, axis=0) @ np.linalg.norm(at.a, axis=0) > 1e4 * np.linalg.norm(z):
             break
-        if before - at.misfit < _SETTLED:
+        if before - at.logdet < _SETTLED:
             return at._replace(converged=True)
     return at._replace(converged=False)
 
 
-def _swept(z: Array, b: Array, vectors: Columns, sweeps: int) -> Array:
+def _johansen_juselius(z: Array, b: Array, vectors: Columns, sweeps: int) -> Array:
     """Give each vector in turn its best direction, with the others fixed and all loadings free.
 
-    This is Johansen and Juselius's switching. Its steps are long, and cross the ridges.
+    This is Johansen and Juselius's switching. Its steps are long, and can pass points where two
+    vectors are collinear.
     """
     root = np.linalg.inv(np.linalg.cholesky(np.eye(len(z)) + z @ z.T))
     b, rank = b.copy(), b.shape[1]
@@ -203,11 +239,11 @@ def _starts(z: Array, guess: Array, vectors: Columns) -> Iterator[Array]:
         around = (space, z / np.linalg.norm(z), np.eye(size))[start % 3]
         b = around @ rng.normal(size=(around.shape[1], rank))
         b = vectors.nearest(b * np.where(length, length * rng.lognormal(size=rank), 1))
-        yield _swept(z, b, vectors, (6, 0, 2, 1)[start % 4])
+        yield _johansen_juselius(z, b, vectors, (6, 0, 2, 1)[start % 4])
 
 
 def _mirrored(b: Array, vectors: Columns) -> Array:
-    """Return the image of nearly dependent vectors on the far side of their ridge."""
+    """Reflect nearly collinear vectors through the point where they are exactly so."""
     size = np.linalg.norm(b, axis=0)
     weights = np.linalg.svd(b / size)[2][-1] / size
     step = np.linalg.lstsq(vectors.directions * weights[vectors.owner], -b @ weights, rcond=1e-6)[0]
@@ -221,32 +257,32 @@ def search(z: Array, guess: Array, vectors: Columns, loadings: Columns) -> Maxim
     """
 
     def trial(b: Array) -> Maximum:
-        return _climb(z, Maximum(b, loadings.offset, np.inf), vectors, loadings, _TRIAL)
+        return _maximise(z, Maximum(b, loadings.offset, np.inf), vectors, loadings, _TRIAL)
 
     floor = np.log1p(np.linalg.svd(z, compute_uv=False)[guess.shape[1] :] ** 2).sum()
-    found: list[Maximum] = []
+    maxima: list[Maximum] = []
     for b in _starts(z, guess, vectors):
         with suppress(np.linalg.LinAlgError, FloatingPointError):  # a start with a null column
-            found.append(trial(b))
-            if not found[-1].converged:
-                found.append(trial(_mirrored(found[-1].b, vectors)))
-            ends = [own.misfit for own in found]
+            maxima.append(trial(b))
+            if not maxima[-1].converged:
+                maxima.append(trial(_mirrored(maxima[-1].b, vectors)))
+            ends = [x.logdet for x in maxima]
             if len(ends) >= _FEWEST_STARTS and max(ends) < min(ends) + _SAME:
                 break
-            if found[-1].converged and ends[-1] < floor + _SAME:
+            if maxima[-1].converged and ends[-1] < floor + _SAME:
                 break
-    if not found:
+    if not maxima:
         raise np.linalg.LinAlgError
-    for own in sorted(found, key=lambda own: own.misfit)[:3]:
-        if not own.converged:
-            found.append(_climb(z, own, vectors, loadings, _MAX_ITERATIONS))
+    for x in sorted(maxima, key=lambda x: x.logdet)[:3]:
+        if not x.converged:
+            maxima.append(_maximise(z, x, vectors, loadings, _MAX_ITERATIONS))
     # Of equal maxima the first is nearest to the unrestricted vectors.
-    least = min(own.misfit for own in found)
-    return max((own for own in found if own.misfit < least + _SAME), key=lambda own: own.converged)
+    least = min(x.logdet for x in maxima)
+    return max((x for x in maxima if x.logdet < least + _SAME), key=lambda x: x.converged)
 
 
 def with_one_in_span(z: Array, rank: int, basis: Array) -> float:
-    """Return the least misfit if one vector lies in a span, and all else is free.
+    """Return the least log det if one vector lies in a span, and all else is free.
 
     Given that vector, the others solve an eigenvalue problem, so only it is searched for.
     """
@@ -269,6 +305,6 @@ def with_one_in_span(z: Array, rank: int, basis: Array) -> float:
         starts.append(np.linalg.svd(basis.T @ np.linalg.svd(z)[0][:, :rank])[0][:, 0])
         starts += list(np.random.default_rng(0).normal(size=(8 * size, size)))
         for start in sorted(starts, key=lambda weights: objective(weights)[0])[: size + 1]:
-            found = minimize(objective, start / np.linalg.norm(start), jac=True, tol=1e-8)
-            least = min(least, found.fun)
+            solution = minimize(objective, start / np.linalg.norm(start), jac=True, tol=1e-8)
+            least = min(least, solution.fun)
     return float(np.linalg.slogdet(total)[1] + least)

@@ -1,22 +1,18 @@
 """The summary of an `Inference`."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from cointrank._display.settings import Setting
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
-from cointrank._ecm import fitting
+from cointrank._display.words import counted
+from cointrank._ecm import diagnostics, estimation, fitting
+from cointrank._ecm.coefficients import Coefficients
 from cointrank._ecm.estimation import Estimate
-from cointrank._ecm.system import System
 from cointrank._input.labels import label, listing
 
-if TYPE_CHECKING:
-    from cointrank._ecm.inference import Inference
-
+_ARCH_SERIES = 30  # beyond this many, the ARCH test's regression takes seconds and has no power
 _TESTS = {
     "portmanteau": "Portmanteau",
     "lm": "LM autocorrelation",
@@ -25,28 +21,15 @@ _TESTS = {
 }
 
 
-def doubts(estimate: Estimate) -> list[str]:
-    """Say so if the search for the maximum failed."""
-    if estimate.converged:
-        return []
-    return [
-        "The search did not converge: the likelihood still rises, as when the restrictions push "
-        "two relations into one. The statistic is an upper bound, the coefficients are not to be "
-        "trusted, and there are no standard errors. Drop a restriction, or try a lower rank."
-    ]
-
-
-def _verdict(system: System, estimate: Estimate) -> str:
-    rank, p, test = system.rank, system.sample.width, estimate.test
+def _verdict(estimate: Estimate) -> str:
+    sample, rank, test = estimate.model.sample, estimate.model.rank, estimate.test
     if not rank:
         return "Rank 0: there are no relations, and the model is a VAR in differences."
-    on = [system.sample.names[i] for i in estimate.on if i is not None]
+    on = [sample.names[i] for i in estimate.on if i is not None]
     if test is None:
-        if rank == p:
+        if rank == sample.width:
             return f"Rank {rank} is full: the model is a VAR in levels, and each series a relation."
-        return (
-            f"Rank {rank}: {rank} long-run relation{'s' * (rank > 1)}, normalised on {listing(on)}."
-        )
+        return f"Rank {rank}: {counted(rank, 'long-run relation')}, normalised on {listing(on)}."
     outcome = "The restrictions do not bind, so there is nothing to test."
     if test.df:
         pvalue = "below 0.001" if test.pvalue < 0.001 else f"{test.pvalue:.3f}"
@@ -68,31 +51,63 @@ def _verdict(system: System, estimate: Estimate) -> str:
     )
 
 
-def _test_table(title: str, frame: pd.DataFrame) -> Table:
-    frame = frame.set_axis(["Statistic", "df", "p-value"], axis=1)
-    return Table(title, frame, starred={"Statistic": "p-value"})
+def _residual_tests(estimate: Estimate) -> Table:
+    model = estimate.model
+    tests = diagnostics.table(diagnostics.Residuals(model), arch=model.sample.width <= _ARCH_SERIES)
+    lags = {name: f", {counted(h, 'lag')}" for name, h in tests.attrs["lags"].items()}
+    tests = tests.dropna().rename(index=lambda name: _TESTS[name] + lags.get(name, ""))
+    frame = tests.set_axis(["Statistic", "df", "p-value"], axis=1)
+    return Table("Tests of the equations' errors", frame, starred={"Statistic": "p-value"})
 
 
-def summary(inference: Inference, system: System, estimate: Estimate) -> Summary:
-    """Return the specification, the estimates and the tests."""
-    sample, regression = system.sample, system.regression
-    settings = {
-        "Sample": f"{label(sample.index[0])} to {label(sample.index[-1])}",
-        "Observations": f"{sample.nobs:,}",
-        **fitting.describe(sample, system.spec, regression, system.searched),
-        "Estimator": "maximum likelihood",
+def _short_run(frames: Coefficients, estimate: Estimate) -> list[Table]:
+    """Return a panel for each lag and one for the other terms, with a column for each equation."""
+    model, names = estimate.model, estimate.model.sample.names
+    fixed, p, errors = model.regression.fixed, len(names), estimation.short_run_bse(estimate).T
+    values = np.vstack([model.det_coef.T, model.gamma.T])
+    panels = {
+        f"Changes at lag {lag + 1}": (names, slice(fixed + lag * p, fixed + (lag + 1) * p))
+        for lag in range(model.regression.lags)
     }
+    if fixed:
+        panels["Other terms"] = list(frames.det_coef), slice(fixed)
+    tables = [
+        Table(
+            f"{title}, with equations in columns",
+            pd.DataFrame(values[rows], stubs, names),
+            errors=pd.DataFrame(errors[rows]),
+        )
+        for title, (stubs, rows) in panels.items()
+    ]
+    spread = pd.DataFrame([np.sqrt(model.sigma_u.diagonal())], ["Standard deviation"], names)
+    return [*tables, Table("The equations' errors", spread)]
+
+
+def summary(frames: Coefficients, estimate: Estimate, notes: list[str], short_run: bool) -> Summary:
+    """Return the specification, the estimates and the tests."""
+    model, fit = estimate.model, estimate.model.fit
+    settings = {
+        **Setting.sample(fit.sample.index),
+        **fitting.describe(fit),
+        "Estimator": Setting("maximum likelihood", "The estimator is {}."),
+    }
+    if short_run:
+        settings["Log-likelihood"] = Setting(f"{model.llf:.3f}", "The log-likelihood is {}.")
     if estimate.test is not None:
         settings["Restrictions"] = estimate.test.null
-    tables, notes = [Table.of_pairs("Specification", settings)], inference.notes
-    if system.rank:
-        heads = [label(name) for name in inference.beta.columns]
-        beta = pd.DataFrame(estimate.beta, system.headings, heads)
-        alpha = pd.DataFrame(inference.alpha.to_numpy(), sample.names, heads)
-        lives = inference.half_life.astype(object).where(np.isfinite(inference.half_life), "never")
+    if estimate.bootstrap:
+        settings["Their p-value"] = Setting(estimate.bootstrap, "Their p-value is from the {}.")
+    tables = [Table.of_settings("Specification", settings)]
+    if model.rank:
+        heads = [label(name) for name in frames.beta.columns]
+        beta = pd.DataFrame(frames.beta.to_numpy(), fit.headings, heads)
+        alpha = pd.DataFrame(model.alpha, fit.sample.names, heads)
+        lives = frames.half_life.astype(object).where(np.isfinite(frames.half_life), "never")
         tables += [
-            Table("Cointegrating vectors", beta, errors=inference.bse),
-            Table("Loadings", alpha, errors=inference.alpha_bse),
+            Table("Cointegrating vectors", beta, errors=frames.bse),
+            Table(
+                "Loadings on each relation, with equations in rows", alpha, errors=frames.alpha_bse
+            ),
             Table("Adjustment", pd.DataFrame([lives.tolist()], ["Half-life in rows"], heads)),
         ]
     if estimate.needs_alpha:
@@ -100,9 +115,6 @@ def summary(inference: Inference, system: System, estimate: Estimate) -> Summary
             "It takes the restrictions on the loadings to identify the relations, so the standard "
             "errors of each allow for the estimation of the other."
         )
-    checks = inference.diagnostics()
-    lags = {name: f", {h} lag{'s' * (h > 1)}" for name, h in checks.attrs["lags"].items()}
-    checks = checks.dropna().rename(index=lambda name: _TESTS[name] + lags.get(name, ""))
-    tables.append(_test_table("Tests of the equations' errors", checks))
-    title = "Error-correction model" + " under restrictions" * (estimate.test is not None)
-    return Summary(title, _verdict(system, estimate), tables, notes)
+    tables += [*(_short_run(frames, estimate) if short_run else []), _residual_tests(estimate)]
+    title = "Error-correction model" + ("" if estimate.test is None else " under restrictions")
+    return Summary(title, _verdict(estimate), tables, notes)

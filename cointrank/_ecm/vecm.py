@@ -1,4 +1,4 @@
-"""A specification as statsmodels' VECM."""
+"""A fit as statsmodels' VECM."""
 
 from __future__ import annotations
 
@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cointrank._ecm import fitting
-from cointrank._ecm.specification import Specification
+from cointrank._ecm.fitting import Fit
 from cointrank._input import dates
-from cointrank._input.sample import Sample
+from cointrank._input.labels import listing
 
 if TYPE_CHECKING:
     from statsmodels.tsa.vector_ar.vecm import VECM
 
 
-def unfitted(sample: Sample, spec: Specification, rank: int) -> VECM:
+def unfitted(fit: Fit, rank: int) -> VECM:
     """Return the model, with the dummies for breaks and outliers in `exog` and `exog_coint`."""
     from statsmodels.tsa.vector_ar.vecm import VECM
 
+    sample, regression = fit.sample, fit.regression
     if sample.width == 1:
         raise ValueError("A VECM needs at least two series. Use an autoregression instead.")
     frame = pd.DataFrame(sample.values, columns=sample.names, copy=True)
@@ -27,17 +27,39 @@ def unfitted(sample: Sample, spec: Specification, rank: int) -> VECM:
         frame.index = sample.index
     elif freq := dates.frequency(sample.index):
         frame.index = pd.DatetimeIndex(sample.index, freq=freq)
-    k = spec.lags
-    if k is None:
-        k = fitting.search(sample, spec, fitting.candidates(sample, spec))[0].lags
-    outside, inside = fitting.dummies(sample, spec, k)
-    exog = np.column_stack([sample.exog, *outside.values()])
+    outside, inside = regression.exog, list((regression.restricted or {}).values())
     return VECM(
         frame,
-        exog=exog if exog.size else None,
-        exog_coint=np.column_stack(list(inside.values())) if inside else None,
-        k_ar_diff=k,
+        exog=np.array(outside) if outside is not None and outside.size else None,
+        exog_coint=np.column_stack(inside) if inside else None,
+        k_ar_diff=regression.lags,
         coint_rank=rank,
-        deterministic=spec.deterministic,
-        seasons=spec.seasons,
+        deterministic=regression.deterministic,
+        seasons=regression.seasons,
     )
+
+
+def doubts(fit: Fit) -> list[str]:
+    """Say what the VECM cannot do that this model does."""
+    said = []
+    if conditioned := [fit.sample.names[i] for i in fit.spec.weakly_exogenous]:
+        said.append(
+            f"A VECM cannot hold {listing(conditioned)} weakly exogenous: it lets every series "
+            "adjust, so its estimates differ from these."
+        )
+    if fit.sample.removed is not None:
+        said.append(
+            "The VECM holds the adjusted series, so its forecasts lack what was removed. "
+            "inference().forecast(steps) continues your own series."
+        )
+    return said
+
+
+def notes(fit: Fit) -> list[str]:
+    """Say so if the VECM has regressors that the user never made."""
+    if not fit.terms.dummies:
+        return []
+    return [
+        "The VECM has the dummies for breaks and outliers in exog and exog_coint, so its predict "
+        "asks for their future values. inference().forecast(steps) needs none."
+    ]

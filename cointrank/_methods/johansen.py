@@ -1,7 +1,7 @@
 """Johansen's likelihood-ratio tests of the cointegration rank."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,12 +12,17 @@ from cointrank._base.distance import aligned, basis
 from cointrank._base.error_correction import ErrorCorrectionFindings, ErrorCorrectionResults
 from cointrank._base.findings import Description
 from cointrank._base.model import CointegrationModel, guarded
+from cointrank._display.settings import Setting
 from cointrank._display.table import Table
-from cointrank._ecm import bootstrap as resampling
-from cointrank._ecm import fitting, known, lags, restrictions
+from cointrank._ecm import fitting, lags, rank_bootstrap, restrictions, terms
+from cointrank._ecm.fitting import Fit
 from cointrank._ecm.hypothesis import HypothesisTest
-from cointrank._ecm.specification import Specification
+from cointrank._ecm.resampling import Bootstrap
+from cointrank._ecm.specification import specify
+from cointrank._feedback import Note, joined
 from cointrank._input.labels import positions
+from cointrank._input.read import read
+from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import DETERMINISTIC, Regression, likelihood_ratios
 from cointrank.nulls import _regimes
@@ -25,13 +30,14 @@ from cointrank.nulls._by_trends import RankTest, nulls_by_trends, tail_doubts
 from cointrank.nulls._statistics import LikelihoodRatio
 
 _METHODS = {"trace": "Trace", "maxeig": "Maximum eigenvalue"}
+_FEW_DATES = 4
 _ASSUMED = {"co": "drift", "colo": "have a quadratic trend"}
 
 
 def tabulated_test(
     regression: Regression, value: Array, null: LikelihoodRatio, signif: float, correction: bool
 ) -> RankTest:
-    """Judge the statistics by the limiting null, or by the one for this sample.
+    """Test by the limiting null, or by the one for this sample.
 
     Each short-run regressor costs a degree of freedom, so the roots behave like those of
     a regression with no lags on that many fewer rows.
@@ -44,59 +50,52 @@ def tabulated_test(
     return RankTest(value, test.critical_value * (rows / free), test.pvalue, signif)
 
 
-def _judged(
-    regression: Regression,
-    spec: Specification,
-    case: str,
-    method: str,
-    value: Array,
-    signif: float,
-    correction: bool,
+def _rank_test(
+    fit: Fit, case: str, method: str, value: Array, signif: float, correction: bool
 ) -> RankTest:
-    """Judge the statistics by the tables, or by a null simulated for this model."""
-    if not (spec.breaks or spec.given):
+    """Test by the tables, or by a null simulated for these breaks and weakly exogenous series."""
+    regression, spec = fit.regression, fit.spec
+    if not (spec.breaks or spec.weakly_exogenous):
         return tabulated_test(regression, value, LikelihoodRatio(case, method), signif, correction)
-    n, k = len(regression.y), regression.lags
-    lengths, free, shrink = np.diff([0, *spec.breaks, n]).tolist(), math.inf, 1.0
-    if correction:  # the simulated regression has each regime's own constant, so steps cost nothing
-        lengths = fitting.regimes(spec, k, n)
-        free = regression.rows - regression.series * k - regression.dummies
-        free += len(spec.breaks) * (case == "coli")
+    n, k, bends = len(regression.y), regression.lags, [x.kind == "bend" for x in spec.breaks]
+    lengths, free, shrink = np.diff([0, *(x.row for x in spec.breaks), n]).tolist(), math.inf, 1.0
+    if correction:  # the simulated regression has the bends' steps too, so those cost nothing
+        lengths = terms.regimes(spec, k, n)
+        free = regression.rows - regression.series * k - regression.dummies + sum(bends)
         shrink = free / regression.rows
-    null = _regimes.distributions(case, lengths, free, len(spec.given), len(value))[method]
-    test = null.test(value * shrink, signif)
+    nulls = _regimes.distributions(
+        case, lengths, free, len(spec.weakly_exogenous), len(value), bends
+    )
+    test = nulls[method].test(value * shrink, signif)
     return RankTest(value, test.critical_value / shrink, test.pvalue, signif)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class JohansenFindings(ErrorCorrectionFindings):
-    """Both tests, and what is needed to judge them at other levels."""
+    """Both tests, and what is needed to repeat them at other levels."""
 
     tests: dict[str, RankTest]
     null_case: str
     correction: bool
-    draws: dict[str, list[Array | None]] | None
+    draws: dict[str, rank_bootstrap.Draws] | None
 
     @property
     def test(self) -> RankTest:
         return self.tests[self.rule]
 
     @property
-    def is_maximum_likelihood(self) -> bool:
-        return True
-
-    @property
     def why_full(self) -> str:
         if self.null_case != "co" or self.draws is not None:
             return super().why_full
-        drift = (
-            "But det_order=0 (deterministic='co') assumes that the series drift, and often finds "
-            "one relation too many if they do not: try Johansen with deterministic='ci'."
+        drift = Note(
+            "But the test with an unrestricted constant assumes that the series drift, and often "
+            "finds one relation too many if they do not.",
+            "In place of det_order=0 (deterministic='co'), try Johansen with deterministic='ci'.",
         )
         # Without a drift, the last statistic has the null of a Dickey-Fuller test with a constant.
         test, null = self.test, nulls_by_trends(LikelihoodRatio("ci", self.rule), math.inf, 1)
         is_clear = null.test(test.statistic[-1:], test.signif / 50).rank
-        return f"{super().why_full} {drift}" if is_clear else drift
+        return joined(super().why_full, drift) if is_clear else drift
 
 
 class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
@@ -135,11 +134,13 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
         return self._record.vectors.copy()
 
     def _critical_values(self, method: str) -> Array:
-        found, value = self._record, self._record.tests[method].statistic
-        model = found.regression, found.nearest, found.null_case
-        tests = [_judged(*model, method, value, a, found.correction) for a in (0.1, 0.05, 0.01)]
+        record, value = self._record, self._record.tests[method].statistic
+        model = record.fitted, record.null_case
+        tests = [_rank_test(*model, method, value, a, record.correction) for a in (0.1, 0.05, 0.01)]
         if self._record.draws is not None:
-            tests = [resampling.judged(test, self._record.draws[method]) for test in tests]
+            tests = [
+                rank_bootstrap.with_pvalues(test, self._record.draws[method]) for test in tests
+            ]
         return np.column_stack([test.critical_value for test in tests])
 
     @cached_property
@@ -167,12 +168,12 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
         -------
         HypothesisTest
         """
-        found, (h, names) = self._record, basis(H)
-        rows = found.system.names
+        record, (h, names) = self._record, basis(H)
+        rows = record.fitted.names
         if len(h) != len(rows):
-            rows = found.sample.names
+            rows = record.sample.names
         h = aligned(h, names, rows, len(rows))
-        return restrictions.on_beta(found.system, h)
+        return restrictions.on_beta(record.fitted, self.rank, h)
 
     def test_weak_exogeneity(self, series: Any) -> HypothesisTest:
         r"""Test that some series do not adjust: that their rows of :math:`\alpha` are zero.
@@ -188,8 +189,10 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
         -------
         HypothesisTest
         """
-        found = self._record
-        return restrictions.on_alpha(found.system, positions(found.sample.columns, series))
+        record = self._record
+        return restrictions.on_alpha(
+            record.fitted, self.rank, positions(record.sample.columns, series)
+        )
 
     def _tables(self) -> list[Table]:
         order = sorted(_METHODS, key=lambda name: name != self._record.rule)
@@ -201,10 +204,17 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
         tables[0].frame.insert(3, "Eigenvalue", self._record.eigenvalues)
         return tables
 
-    def _refit(self, values: Array) -> Array:
-        regression = replace(self._record.regression, y=values)
-        vectors = regression.partialled(regression.factor()).reduced_rank()[1]
-        return vectors[: regression.series, : self.rank]
+
+def _with_exog_coint(sample: Sample, exog_coint: Any, missing: str) -> Sample:
+    """Return the sample with the restricted regressors after the others, under distinct names."""
+    try:
+        both = read(sample, missing, exog_coint)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"In exog_coint, which is read as exog is: {error}") from None
+    taken = {*sample.names, *sample.exog_names, "const", "trend"}
+    added = both.exog_names[len(sample.exog_names) :]
+    both.exog_names = [*sample.exog_names, *(f"{x}_coint" if x in taken else x for x in added)]
+    return both
 
 
 class Johansen(CointegrationModel):
@@ -227,10 +237,15 @@ class Johansen(CointegrationModel):
     seasons : int
         The length of a seasonal cycle, for centred dummies.
     exog : DataFrame, Series or array, optional
-        Further unrestricted regressors. Only the bootstrap's p-values allow for them.
-    breaks : list of dates, optional
-        The first date of each new regime: of the relations' constant under "ci", and of the
-        trend under "coli" (Johansen, Mosconi and Nielsen). The p-values are for these dates.
+        Further unrestricted regressors. Unless they are dummies for a few dates, only the
+        bootstrap's p-values allow for them.
+    exog_coint : DataFrame, Series or array, optional
+        Regressors inside the relations, lagged like the levels, as in statsmodels' VECM. Only
+        the bootstrap's p-values allow for them.
+    breaks : list of dates or dict, optional
+        The first date of each new regime (Johansen, Mosconi and Nielsen). A dict maps each date
+        to "shift", in the relations' constant, or "bend", a break in the trend. Listed dates are
+        shifts under "ci" and bends under "coli". The p-values are for these dates.
     outliers : list of dates, optional
         Dates to leave out of the fit; in monthly data, "2020Q2" is three rows. Each row gets
         ``k_ar_diff + 2`` impulse dummies, one for each equation that its value enters.
@@ -263,6 +278,7 @@ class Johansen(CointegrationModel):
         deterministic: str = "coli",
         seasons: int = 0,
         exog: Any = None,
+        exog_coint: Any = None,
         breaks: Any = None,
         outliers: Any = None,
         weakly_exogenous: Any = None,
@@ -272,9 +288,18 @@ class Johansen(CointegrationModel):
         self.seasons = _checks.integer(seasons, "seasons", 0, _checks.MAX_LAGS)
         super().__init__(endog, missing, exog)
         self.breaks, self.outliers, self.weakly_exogenous = breaks, outliers, weakly_exogenous
-        self._spec = known.specify(
+        self.exog_coint, outside = None, len(self._sample.exog_names)
+        if exog_coint is not None:
+            self._sample = sample = _with_exog_coint(self._sample, exog_coint, missing)
+            self.endog, self.nobs = sample.values, sample.nobs
+            self.exog, self.exog_coint = (
+                sample.exog[:, :outside] if outside else None,
+                sample.exog[:, outside:],
+            )
+        spec = specify(
             self._sample, deterministic, self.seasons, breaks, outliers, weakly_exogenous
         )
+        self._spec = spec._replace(exog_coint=len(self._sample.exog_names) - outside)
 
     @property
     def _null_case(self) -> str:
@@ -326,7 +351,7 @@ class Johansen(CointegrationModel):
         """
         sample, rank = self._sample, self._checked_rank(rank)
         spec = self._spec._replace(lags=k_ar_diff)
-        if rank is not None and rank > (most := sample.width - len(spec.given)):
+        if rank is not None and rank > (most := sample.width - len(spec.weakly_exogenous)):
             raise ValueError(
                 f"rank={rank} is too high: only {most} of the series may adjust. Lower it, or "
                 "name fewer series in weakly_exogenous."
@@ -334,50 +359,33 @@ class Johansen(CointegrationModel):
         _checks.choice(method, "method", _METHODS)
         signif, correction = _checks.level(signif), _checks.flag(correction, "correction")
         draws = _checks.integer(draws, "draws", 1, _checks.MAX_DRAWS)
-        searched = fitting.candidates(sample, spec, maxlags)
+        searched, options = fitting.candidates(sample, spec, maxlags), None
         if bootstrap is not None:
-            _checks.choice(bootstrap, "bootstrap", ("wild", "iid"))
-            resampling.require_feasible(sample, draws, signif)
-            rng = _checks.generator(rng)
+            options = Bootstrap.checked(bootstrap, draws, rng)
+            options.require_resolution(signif, f"signif={signif}")
+            options.require_feasible(sample.values.shape, sample.width)
 
-        regression, r = fitting.search(sample, spec, searched)
-        spec = spec._replace(lags=regression.lags)
-        roots, vectors = regression.partialled(r).reduced_rank()
+        fit = fitting.fit(sample, spec, searched)
+        regression, (roots, vectors) = fit.regression, fit.moments.reduced_rank()
         tests = {
-            name: _judged(regression, spec, self._null_case, name, value, signif, correction)
+            name: _rank_test(fit, self._null_case, name, value, signif, correction)
             for name, value in likelihood_ratios(roots, regression.rows).items()
         }
         source = "for this sample size" if correction else "asymptotic"
-        if spec.breaks or spec.given:
+        if spec.breaks or spec.weakly_exogenous:
             source += ", simulated for this model"
-        doubts, drawn = tail_doubts(signif), None
-        if bootstrap is not None:
-            drawn, doubts = resampling.run(regression, r, vectors, bootstrap, draws, rng)
-            tests = {name: resampling.judged(test, drawn[name]) for name, test in tests.items()}
-            source = f"{bootstrap} bootstrap, {draws:,} draws"
+        pvalues, doubts, drawn = Setting(source, "P-values are {}."), tail_doubts(signif), None
+        if options is not None:
+            drawn, doubts = rank_bootstrap.run(fit, options)
+            tests = {name: rank_bootstrap.with_pvalues(x, drawn[name]) for name, x in tests.items()}
+            pvalues = Setting(str(options), "P-values are from the {}.")
         doubts += self._doubts(bootstrap is None, k_ar_diff is maxlags is None and not searched[-1])
         notes = self._assumptions() if bootstrap is None else []
-        if lags.is_crowded(regression) and tests[method].rank:
-            notes.append(
-                "The VAR has under ten rows for each short-run coefficient. If the series' "
-                "changes persist, the tests then find too many relations: compare select_rank."
-            )
-        if spec.given and rank is None and tests[method].rank == len(roots):
-            notes.append(
-                "No higher rank was tested: there is at most one relation for each series that "
-                "adjusts. To look for more, fit without weakly_exogenous."
-            )
-        if spec.outliers:
-            notes.append(
-                f"Each outlier has {regression.lags + 2} impulse dummies, one for each equation "
-                "that its value enters."
-            )
         record = JohansenFindings(
-            sample=self._sample,
+            sample=sample,
             eigenvalues=-np.expm1(-roots),
-            raw_vectors=vectors,
-            regression=regression,
-            r=r,
+            raw_vectors=regression.uncentred(vectors),
+            fitted=fit,
             tests=tests,
             ranks={name: test.rank for name, test in tests.items()},
             null_case=self._null_case,
@@ -385,47 +393,85 @@ class Johansen(CointegrationModel):
             draws=drawn,
             rule=method,
             imposed=rank,
-            searched=searched,
-            nearest=spec,
+            nearest=fit.spec,
             description=Description(
                 title="Johansen test of the cointegration rank",
                 settings={
-                    **fitting.describe(sample, spec, regression, searched),
-                    "Deciding test": _METHODS[method].lower(),
-                    "P-values": source,
+                    **fitting.describe(fit),
+                    "Deciding test": Setting(
+                        _METHODS[method].lower(), "The deciding test is the {}."
+                    ),
+                    "P-values": pvalues,
                 },
                 doubts=doubts,
-                notes=notes,
+                notes=notes + self._notes(regression, tests[method].rank, rank is None),
             ),
         )
         return JohansenResults(self, record)
 
+    def _notes(self, regression: Regression, rank: int, is_tested: bool) -> list[str]:
+        notes: list[str] = []
+        if lags.is_crowded(regression) and rank:
+            notes.append(
+                Note(
+                    "The VAR has under ten rows for each short-run coefficient. If the series' "
+                    "changes persist, the tests then find too many relations.",
+                    "Compare select_rank.",
+                )
+            )
+        if self._spec.weakly_exogenous and is_tested and rank == len(regression.equations):
+            notes.append(
+                Note(
+                    "No higher rank was tested: there is at most one relation for each series that "
+                    "adjusts.",
+                    "To look for more, fit without weakly_exogenous.",
+                )
+            )
+        if self._spec.outliers:
+            notes.append(
+                f"Each outlier has {regression.lags + 2} impulse dummies, one for each equation "
+                "that its value enters."
+            )
+        return notes
+
     def _doubts(self, tabulated: bool, no_lag_tried: bool) -> list[str]:
-        doubts = []
+        doubts: list[str] = []
         if no_lag_tried:
             doubts.append(
-                "No lag was tried: the sample, or one of its regimes, is too short to choose "
-                "k_ar_diff. If the changes are autocorrelated, the tests find too many relations. "
-                "Compare k_ar_diff=1."
+                Note(
+                    "No lag was tried: the sample, or one of its regimes, is too short to choose "
+                    "the lags. If the changes are autocorrelated, the tests find too many "
+                    "relations.",
+                    "Compare k_ar_diff=1.",
+                )
             )
-        if tabulated and self.exog is not None:
+        # A dummy for a few dates leaves the limiting distribution as it is.
+        lasts = self.exog is not None and np.count_nonzero(self.exog, axis=0).max() > _FEW_DATES
+        if tabulated and (lasts or self.exog_coint is not None):
             doubts.append(
-                "The p-values ignore exog, which can change the null distribution, so only the "
-                "bootstrap's p-values hold. Pass bootstrap='wild', or give dummies as breaks or "
-                "outliers."
+                Note(
+                    f"The p-values ignore {'exog' if lasts else 'exog_coint'}, which can change "
+                    "the null distribution, so only the bootstrap's p-values hold.",
+                    "Pass bootstrap='wild', or give dummies as breaks or outliers.",
+                )
             )
         if self.seasons > 1 and not self._sample.unbroken:
             doubts.append(
-                "The seasonal dummies count rows, so they fall out of phase after a missing date. "
-                "Fill it, or pass centred calendar dummies as exog in place of seasons."
+                Note(
+                    "The seasonal dummies count rows, so they fall out of phase after a missing "
+                    "date.",
+                    "Fill it, or pass centred calendar dummies as exog in place of seasons.",
+                )
             )
         return doubts
 
     def _assumptions(self) -> list[str]:
         if (assumed := _ASSUMED.get(self._null_case)) is None:
             return []
-        series = "weakly exogenous series" if self._spec.given else "series"
+        series = "weakly exogenous series" if self._spec.weakly_exogenous else "series"
         return [
-            f"The p-values assume that the {series} {assumed}, and can be too small otherwise. "
-            "Those for deterministic='coli' hold with or without a drift."
+            Note(
+                f"The p-values assume that the {series} {assumed}, and can be too small otherwise.",
+                "Those for deterministic='coli' hold with or without a drift.",
+            )
         ]

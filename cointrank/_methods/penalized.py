@@ -14,13 +14,14 @@ from cointrank import _checks
 from cointrank._base.error_correction import ErrorCorrectionFindings, ErrorCorrectionResults
 from cointrank._base.findings import Description
 from cointrank._base.model import CointegrationModel, guarded
-from cointrank._base.tables import TREND_WORDS
 from cointrank._display import plots
+from cointrank._display.settings import Setting
 from cointrank._display.table import Table
-from cointrank._ecm import lags
+from cointrank._display.words import RULES
+from cointrank._ecm import fitting, lags
+from cointrank._ecm.fitting import Fit
 from cointrank._ecm.specification import Specification
-from cointrank._input import dates
-from cointrank._input.labels import select
+from cointrank._feedback import Note
 from cointrank._methods.eigen import whitened_test
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Partialled
@@ -48,7 +49,7 @@ def _weights(penalty: Any) -> tuple[float, float]:
     return xi, eta
 
 
-def _misfit(moments: Partialled, roots: Array, weight: Array | None, objective: str) -> Array:
+def _objective(moments: Partialled, roots: Array, weight: Array | None, objective: str) -> Array:
     """Return the objective at each rank from 0 to p."""
     unexplained = np.append(roots[::-1].cumsum()[::-1], 0.0)
     if weight is None:
@@ -66,7 +67,7 @@ def _share(fall: float, objective: str, unit: float, series: int) -> float:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class PenalizedFindings(ErrorCorrectionFindings):
-    """The criterion, by rank and by the lags in `searched`."""
+    """The criterion, by rank and by the lags that were searched."""
 
     criterion: Array
 
@@ -88,49 +89,16 @@ class PenalizedECMResults(ErrorCorrectionResults[PenalizedFindings]):
     @cached_property
     def criterion(self) -> pd.DataFrame:
         """The criterion by rank (rows) and lagged differences (columns), on one common sample."""
-        frame = pd.DataFrame(self._record.criterion, columns=self._record.searched, copy=True)
-        return frame.rename_axis(index="rank", columns="k_ar_diff")
-
-    def _run_on(self, shocks: Array) -> Array:
-        with np.errstate(over="ignore", invalid="ignore"):
-            paths = self._record.regression.propagate(self._coefficients, self.nobs, shocks)
-        if not np.isfinite(paths).all():
-            raise ValueError("The fitted model is explosive, and overflows. Use fewer steps.")
-        return paths[:, self.k_ar_diff + 1 :]
-
-    def forecast(self, steps: int = 1) -> pd.DataFrame:
-        """Return the expected levels on the `steps` dates after the sample.
-
-        Daily dates with no weekends continue on business days, holidays included. Rows
-        without dates are numbered on.
-        """
-        steps, sample = _checks.integer(steps, "steps", 1, 100_000), self._record.sample
-        index = dates.following(sample.index, steps)
-        return pd.DataFrame(
-            self._run_on(np.zeros((1, steps, sample.width)))[0], index, sample.columns
+        frame = pd.DataFrame(
+            self._record.criterion, columns=self._record.fitted.searched, copy=True
         )
+        return frame.rename_axis(index="rank", columns="k_ar_diff")
 
     def plot_forecast(
         self, steps: int = 12, fig: Figure | None = None, *, columns: Any = None
     ) -> Figure:
-        """Plot the recent past and the forecasts (of all series, or those in `columns`).
-
-        The 95% intervals take the coefficients as known, and the errors as normal.
-        """
-        sample = self._record.sample
-        mean = self.forecast(_checks.integer(steps, "steps", 1, 1000))
-        impulses = np.zeros((sample.width, steps, sample.width))
-        spread, axes = np.linalg.eigh(
-            self.sigma_u.to_numpy() / np.outer(sample.scale, sample.scale)
-        )
-        impulses[:, 0] = (axes * np.sqrt(np.abs(spread))).T * sample.scale
-        variance = np.square(self._run_on(impulses) - mean.to_numpy()).sum(axis=0).cumsum(axis=0)
-        margin = pd.DataFrame(1.96 * np.sqrt(variance), mean.index, mean.columns)
-        past = pd.DataFrame(sample.values, sample.index, sample.columns).tail(max(4 * steps, 40))
-        shown = [
-            select(frame.set_axis(sample.names, axis=1), columns) for frame in (past, mean, margin)
-        ]
-        return plots.forecast(shown[0], shown[1], shown[2], fig)
+        """Plot the recent past and the forecasts, as ``get_forecast(steps).plot()`` does."""
+        return self.get_forecast(steps).plot(fig, columns=columns)
 
     def plot_criterion(self, ax: Axes | None = None) -> Figure:
         """Plot the criterion by rank and lag, with the choice marked."""
@@ -228,19 +196,19 @@ class PenalizedECM(CointegrationModel):
         searched = lags.candidates(sample, k_ar_diff, maxlags)
         weight = None if objective == "likelihood" else sample.whitener if whiten else np.eye(p)
 
-        regression, r = lags.factorise(sample, searched[-1], case)
-        misfit = np.empty((p + 1, len(searched)))
+        regression, r = fitting.factorise(sample, Specification(case), searched[-1])
+        objective_values = np.empty((p + 1, len(searched)))
         for i, k in enumerate(searched):
             moments = regression.partialled(r, k)
             roots, vectors = moments.reduced_rank(weight)
-            misfit[:, i] = _misfit(moments, roots, weight, objective)
+            objective_values[:, i] = _objective(moments, roots, weight, objective)
         ranks, rows = np.arange(p + 1)[:, None], regression.rows
         size = p * regression.fixed + p * p * np.array(searched) + ranks * (2 * p - ranks)
         prices = {
             name: (xi * math.log(rows) + 2 * eta * math.log(math.log(rows))) / rows
             for name, (xi, eta) in penalties.items()
         }
-        criteria = {name: misfit + size * price for name, price in prices.items()}
+        criteria = {name: objective_values + size * price for name, price in prices.items()}
         best = {name: int(values.argmin()) // len(searched) for name, values in criteria.items()}
         k = searched[criteria[rule][best[rule] if rank is None else rank].argmin()]
         if k < regression.lags:
@@ -256,10 +224,8 @@ class PenalizedECM(CointegrationModel):
             sample=self._sample,
             eigenvalues=-np.expm1(-roots) if weight is None else roots,
             raw_vectors=vectors,
-            regression=regression,
-            r=r,
+            fitted=Fit(sample, Specification(case, k), searched, regression, r),
             criterion=criteria[rule],
-            searched=searched,
             ranks=best,
             rule=rule,
             imposed=rank,
@@ -267,15 +233,23 @@ class PenalizedECM(CointegrationModel):
             description=Description(
                 title="Penalized error-correction model (Li, Pan and Yao)",
                 settings={
-                    "Deterministic terms": TREND_WORDS[self.trend]
-                    + ", unrestricted" * (case != "n"),
-                    "Lagged differences": lags.describe(k, searched),
-                    "Penalty": "{} (xi={:.3g}, eta={:.3g})".format(rule, *penalties[rule]),
-                    "Objective": objective + ", whitened" * (whiten and weight is not None),
+                    "Deterministic terms": Setting.terms(case),
+                    "Lagged differences": Setting.lags(k, searched),
+                    "Penalty": Setting.rule(
+                        rule, "The penalty is {}.", xi=penalties[rule][0], eta=penalties[rule][1]
+                    ),
+                    "Objective": Setting(
+                        RULES.get(objective, objective)
+                        + (", whitened" if whiten and weight is not None else ""),
+                        "The objective is the {}.",
+                    ),
                 },
                 doubts=doubts,
-                if_full="But the last relation costs one parameter only, so a trend with no drift "
-                "often passes for one: compare select_rank.",
+                if_full=Note(
+                    "But the last relation costs one parameter only, so a trend with no drift "
+                    "often passes for one.",
+                    "Compare select_rank.",
+                ),
             ),
         )
         return PenalizedECMResults(self, record)
@@ -296,10 +270,14 @@ class PenalizedECM(CointegrationModel):
             return []
         ranks = f"By penalty, 'bic' gives {best['bic']} and 'lcic' gives {best['lcic']}. "
         return [
-            f"The penalty may hide relations beyond rank {rank}: one more must explain {share:.0%} "
-            "of the variance of its own changes, where one that closes half its gap each row "
-            f"explains 25%. {ranks * unstable}Use select_rank, or pass as rank= the rank of "
-            f"EigenCointegration(...).fit(whiten=True){verdict}."
+            Note(
+                f"The penalty may hide relations beyond rank {rank}: one more must explain "
+                f"{share:.0%} of the variance of its own changes, where one that closes half its "
+                "gap each row "
+                f"explains 25%. {ranks * unstable}".strip(),
+                "Use select_rank, or pass as rank= the rank of "
+                f"EigenCointegration(...).fit(whiten=True){verdict}.",
+            )
         ]
 
     def _unit_doubts(self, objective: str) -> list[str]:
@@ -308,7 +286,9 @@ class PenalizedECM(CointegrationModel):
         if objective != "trace" or 1 / 3 < typical < 3:
             return self._scale_doubts()
         return [
-            f"The series' changes have a standard deviation near {typical:.2g}, and the "
-            "unwhitened trace criterion suits one near 1: the rank then reflects the units. "
-            "Pass whiten=True."
+            Note(
+                f"The series' changes have a standard deviation near {typical:.2g}, and the "
+                "unwhitened trace criterion suits one near 1: the rank then reflects the units.",
+                "Pass whiten=True.",
+            )
         ]

@@ -73,7 +73,7 @@ class Partialled(NamedTuple):
 
     def loadings(self, beta: Array) -> Array:
         """Return S01 beta: the adjustment coefficients, if beta'S11 beta = I."""
-        return self.r10.T @ (self.r11 @ beta) / self.rows
+        return transposed(self.r10) @ (self.r11 @ beta) / self.rows
 
     def log_det(self, equations: Array | None = None) -> Any:
         """Return log det of the residual covariance at full rank, or of some combinations."""
@@ -96,7 +96,7 @@ class Regression:
     exog: Array | None = None
     weights: Array | None = None  # one for each difference, for weighted least squares
     restricted: Mapping[str, Array] | None = None  # more terms inside, lagged like the levels
-    given: tuple[int, ...] = ()  # weakly exogenous series, whose changes are conditioned on
+    weakly_exogenous: tuple[int, ...] = ()  # the series whose changes are conditioned on
 
     @property
     def series(self) -> int:
@@ -105,7 +105,7 @@ class Regression:
     @property
     def equations(self) -> list[int]:
         """The series that may adjust to the relations."""
-        return [i for i in range(self.series) if i not in self.given]
+        return [i for i in range(self.series) if i not in self.weakly_exogenous]
 
     @property
     def rows(self) -> int:
@@ -144,6 +144,18 @@ class Regression:
         middle = self.y[..., self.y.shape[-2] // 2, :]
         return 0 * middle if self.deterministic == "n" else middle
 
+    def centred(self, beta: Array, sign: int = 1) -> Array:
+        """Turn vectors for the levels into vectors for the levels less their `origin`."""
+        if self.deterministic != "ci":
+            return beta
+        beta, p = beta.copy(), self.series
+        beta[..., p : p + 1, :] += sign * self.origin[..., None, :] @ beta[..., :p, :]
+        return beta
+
+    def uncentred(self, beta: Array) -> Array:
+        """Undo `centred`."""
+        return self.centred(beta, -1)
+
     def terms(self, a: int, b: int) -> tuple[list[Any], list[Any]]:
         """Return the deterministic columns outside and inside the relations, for rows a:b."""
         time = np.arange(a, b)
@@ -181,8 +193,8 @@ class Regression:
         if self.y.ndim > 2 or self.weights is not None or self.rows * self.width**2 < _SMALL:
             return blocked_factor(self.blocks)
         p, fixed, levels = self.series, self.fixed, self.short_run
-        rough = rough_factor(self.y, self.origin)
-        turn = None if rough is None else triangular_inverse(rough)
+        pilot = rough_factor(self.y, self.origin)
+        turn = None if pilot is None else triangular_inverse(pilot)
         rows = partial(self._unlagged, turn)
         gram = streamed_moments(
             rows, 1, len(self.y), self.lags, p, np.eye(p) if turn is None else turn
@@ -192,8 +204,8 @@ class Regression:
         gram = gram.take(order, axis=0).take(order, axis=1)
         if (r := cholesky(gram)) is None:
             return blocked_qr(self.blocks(), gram.shape)
-        if rough is not None:
-            r[:, levels : levels + p] = r[:, levels : levels + p] @ rough
+        if pilot is not None:
+            r[:, levels : levels + p] = r[:, levels : levels + p] @ pilot
         return r
 
     def _unlagged(self, turn: Array | None, a: int, b: int) -> Array:
@@ -211,12 +223,12 @@ class Regression:
 
     def shortened(self, r: Array, lags: int) -> tuple["Regression", Array]:
         """Return the regression with fewer lags and so more rows, and its factor, from `r`."""
-        own = replace(self, lags=lags)
-        used, levels = own.short_run, self.short_run
+        shorter = replace(self, lags=lags)
+        used, levels = shorter.short_run, self.short_run
         kept = np.concatenate([r[..., :used], r[..., levels:]], axis=-1)
         triangle = np.concatenate([kept[..., :used, :], kept[..., levels:, :]], axis=-2)
         triangle[..., used:, used:] = self._without_lags(r, used)
-        return own, positive(with_rows(triangle, own.block(lags + 1, self.lags + 1)))
+        return shorter, positive(with_rows(triangle, shorter.block(lags + 1, self.lags + 1)))
 
     def _without_lags(self, r: Array, used: int) -> Array:
         """Return the factor of the levels and differences, net of the first `used` columns."""
@@ -225,10 +237,9 @@ class Regression:
         return with_rows(rest, r[..., used:levels, levels:]) if used < levels else rest
 
     def log_dets(self, r: Array) -> Array:
-        """Return log det of the residual covariance with 0, 1, ... lags, along the last axis.
-
-        It is that of every series' equation, whichever are `given`.
-        """
+        """Return log det of the residual covariance with 0, 1, ... lags, along the last axis."""
+        if self.weakly_exogenous:
+            return np.stack([self.partialled(r, k).log_det() for k in range(self.lags + 1)], -1)
         p, levels = self.series, self.short_run
         rests = [r[..., levels:, levels:]]
         for first in reversed(range(self.fixed, levels, p)):
@@ -238,43 +249,49 @@ class Regression:
     def partialled(self, r: Array, lags: int | None = None) -> Partialled:
         """Return the moments with the first `lags` lags (by default, all) partialled out.
 
-        So are the changes of the `given` series, which leaves the other series' equations.
+        So are the weakly exogenous series' changes, which leaves the other series' equations.
         """
         used = self.short_run if lags is None else self.fixed + self.series * lags
         rest = self._without_lags(r, used)
-        if known := len(self.given):
+        if known := len(self.weakly_exogenous):
             *levels, first = range(rest.shape[-1] - self.series + 1)
-            steps = first + np.array([*self.given, *self.equations])
+            steps = first + np.array([*self.weakly_exogenous, *self.equations])
             rest = qr_factor(rest[..., [*steps[:known], *levels, *steps[known:]]])
             rest = rest[..., known:, known:]
         return Partialled.split(rest, self.series - known, self.rows)
 
-    def loadings(self, r: Array, beta: Array) -> Array:
-        """Return every series' adjustment coefficients, for vectors with beta'S11 beta = I."""
-        alpha = np.zeros((self.series, beta.shape[1]))
-        alpha[self.equations] = self.partialled(r).loadings(beta)
-        return alpha
+    def by_series(self, alpha: Array) -> Array:
+        """Give the weakly exogenous series their rows of loadings, which are zero."""
+        out = np.zeros((*alpha.shape[:-2], self.series, alpha.shape[-1]))
+        out[..., self.equations, :] = alpha
+        return out
 
     def coefficients(self, r: Array, beta: Array, alpha: Array | None = None) -> Array:
-        """Return the coefficient of every regressor, by equation, given the vectors."""
-        long_run = beta @ (self.loadings(r, beta) if alpha is None else alpha).T
-        k, p = self.short_run, self.series
-        short_run = np.linalg.solve(r[:k, :k], r[:k, -p:] - r[:k, k:-p] @ long_run)
-        return np.vstack([short_run, long_run])
+        """Return the coefficient of every regressor, by equation, given the vectors.
+
+        Without `alpha`, they must satisfy beta'S11 beta = I.
+        """
+        alpha = self.by_series(self.partialled(r).loadings(beta)) if alpha is None else alpha
+        k, p, long_run = self.short_run, self.series, beta @ transposed(alpha)
+        short_run = np.linalg.solve(r[..., :k, :k], r[..., :k, -p:] - r[..., :k, k:-p] @ long_run)
+        return np.concatenate([short_run, long_run], axis=-2)
 
     def residuals(self, coefficients: Array) -> Array:
         """Return the errors of the equations."""
         p = self.series
-        return np.vstack([x[:, -p:] - x[:, :-p] @ coefficients for x in self.blocks()])
+        return np.concatenate([x[..., -p:] - x[..., :-p] @ coefficients for x in self.blocks()], -2)
 
     def dynamics(self, coefficients: Array) -> Array:
         """Return A with y(t) = [y(t - lags - 1), ..., y(t - 1)] A + deterministic terms."""
-        p, k = self.series, self.short_run
-        gamma = coefficients[self.fixed : k].reshape(self.lags, p, p)[::-1]
-        steps = np.concatenate([np.zeros((1, p, p)), gamma, -np.eye(p)[None]])
-        levels = -np.diff(steps, axis=0)
-        levels[-1] += coefficients[k : k + p]
-        return levels.reshape(-1, p)
+        p, k, stack = self.series, self.short_run, coefficients.shape[:-2]
+        gamma = coefficients[..., self.fixed : k, :].reshape(*stack, self.lags, p, p)[
+            ..., ::-1, :, :
+        ]
+        levels = np.zeros((*stack, self.lags + 1, p, p))
+        levels[..., :-1, :, :] -= gamma
+        levels[..., 1:, :, :] += gamma
+        levels[..., -1, :, :] += np.eye(p) + coefficients[..., k : k + p, :]
+        return levels.reshape(*stack, -1, p)
 
     def companion_roots(self, coefficients: Array) -> Array:
         """Return the roots of the fitted dynamics; those outside the unit circle explode."""
@@ -288,9 +305,9 @@ class Regression:
         """
         (draws, steps, p), order = shocks.shape, self.lags + 1
         outside, inside = self.terms(start, start + steps)
-        own = [*coefficients[: self.fixed], *coefficients[self.short_run + p :]]
+        of_terms = [*coefficients[: self.fixed], *coefficients[self.short_run + p :]]
         drift = np.zeros((steps, p))
-        for column, coefficient in zip(outside + inside, own, strict=True):
+        for column, coefficient in zip(outside + inside, of_terms, strict=True):
             drift += np.multiply.outer(column, coefficient)
         path = np.empty((order + steps, p, draws))
         path[:order] = (self.y[start - order : start] - self.origin)[..., None]

@@ -37,11 +37,7 @@ def johansen(z: Array, terms: Terms, most: int) -> Correction | None:
         weights=None if spread is None else 1 / spread,
         restricted={f"bend {i}": ramp for i, ramp in enumerate(terms.ramps)},
     )
-    r = regression.factor()
-    if (
-        best := lags.hannan_quinn(regression.log_dets(r), p * p, regression.rows)
-    ) < regression.lags:
-        regression, r = regression.shortened(r, best)
+    regression, r = lags.search(regression, regression.factor())
     roots, vectors = regression.partialled(r).reduced_rank()
     free = regression.rows - p * regression.lags - regression.dummies
     null = nulls_by_trends(

@@ -3,19 +3,16 @@
 import numpy as np
 
 from cointrank._base.estimates import findings
+from cointrank._ecm.orders import Orders
 from cointrank._feedback import quietly
 from cointrank._methods.variance_ratio import VarianceRatioRank
-from cointrank._numerics import Array, dynamics
+from cointrank._numerics import Array
 from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
 from cointrank._numerics.filters import detrend
 from cointrank._numerics.linalg import combine, step_factor
 from cointrank._numerics.subspace import complement, orthonormal
-from cointrank._numerics.unit_root import phillips_perron
-from cointrank.nulls._by_trends import nulls_by_trends
-from cointrank.nulls._statistics import LastComponent
 
 ORDERS = ("I(2)", "I(1)", "fractional", "I(0)")
-_LEVEL = 0.01
 _PERSISTENT = 0.8  # the least autocorrelation of changes that may have a unit root
 
 
@@ -23,17 +20,6 @@ def _by_persistence(x: Array) -> Array:
     """Return the vectors of the whitened eigenanalysis, the most persistent first."""
     whitener = np.linalg.inv(step_factor(x))
     return whitener @ eigenanalysis(combine(detrend(x, "c"), whitener), 5)[1]
-
-
-def looks_i2(z: Array) -> bool:
-    """Tell whether the most persistent combination of the changes has a unit root itself."""
-    steps = np.diff(z, axis=0)
-    leading = detrend(combine(steps, _by_persistence(steps)[:, :1]), "c")
-    # In a short sample no test rejects, so the changes must also be persistent in fact.
-    if mean_autocorrelation(leading, 1)[0] <= _PERSISTENT:
-        return False
-    null = nulls_by_trends(LastComponent("c", True, 5), len(leading), 1)
-    return not null.test(phillips_perron(leading, "c"), _LEVEL).rank
 
 
 def _integrated_once(trends: Array) -> Array:
@@ -47,21 +33,20 @@ def _integrated_once(trends: Array) -> Array:
     return orthonormal(vectors[:, max(min(len(vectors) - test.rank, persistent), 1) :])
 
 
-def directions(z: Array, beta: Array, i2: bool) -> dict[str, Array]:
-    """Split the whole space into bases by order, given the relations."""
-    out = {name: np.empty((z.shape[1], 0)) for name in ORDERS}
+def directions(z: Array, beta: Array, orders: Orders) -> dict[str, Array]:
+    """Split the whole space into bases by order, given the relations and the diagnosis."""
+    bases = {name: np.empty((z.shape[1], 0)) for name in ORDERS}
     trends = complement(beta)
-    if i2 and trends.size:
+    relations = beta @ _by_persistence(combine(z, beta)) if beta.size else beta
+    if orders.i2 and not trends.size:  # the tests took an I(2) series for a stationary one
+        bases["I(2)"], relations = np.hsplit(relations, [1])
+    elif orders.i2:
         once = _integrated_once(combine(z, trends))
-        out["I(2)"], trends = trends @ complement(once), trends @ once
-    fractional = trends.size and not i2 and dynamics.fit(combine(z, trends), False).is_fractional
-    out["fractional" if fractional else "I(1)"] = trends
-    if beta.size:
-        relations = beta @ _by_persistence(combine(z, beta))
-        errors = combine(z, relations)
-        long = [
-            dynamics.fit(error[:, None], allow_stationary=True).is_fractional for error in errors.T
-        ]
-        out["fractional"] = np.hstack([out["fractional"], relations[:, : sum(long)]])
-        out["I(0)"] = relations[:, sum(long) :]
-    return out
+        bases["I(2)"], trends = trends @ complement(once), trends @ once
+    if 0 < orders.fractional_trends < trends.shape[1]:
+        trends = trends @ _by_persistence(combine(z, trends))
+    # Fractional trends are the most persistent if their memory is above 1, and else the least.
+    trends = trends if (orders.trends or 0) > 1 else trends[:, ::-1]
+    long_trends, bases["I(1)"] = np.hsplit(trends, [orders.fractional_trends])
+    long_relations, bases["I(0)"] = np.hsplit(relations, [orders.fractional_relations])
+    return bases | {"fractional": np.hstack([long_trends, long_relations])}

@@ -13,6 +13,9 @@ from cointrank._base.model import clear_errors
 from cointrank._base.results import CointegrationResults
 from cointrank._base.tables import percent
 from cointrank._display.table import Table
+from cointrank._ecm.fitting import Fit
+from cointrank._ecm.model import FittedModel
+from cointrank._ecm.orders import Orders, diagnose
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.filters import detrend
 from cointrank._numerics.linalg import combine
@@ -28,6 +31,7 @@ class SelectFindings(Findings):
 
     ranks: Opinions
     evidence: Evidence
+    fitted: Fit | None  # if an error-correction model suits the data, and so gives the vectors
     adjustment: Adjustment
     sentences: list[str]
     plausible: tuple[int, int]
@@ -37,9 +41,15 @@ class SelectFindings(Findings):
     def observed(self) -> Array:
         return removal(self.adjustment).original.values
 
-    @property
-    def terms(self) -> Array | None:
-        return self.system.terms_for(self.beta) if self.evidence.correction else None
+    @cached_property
+    def model(self) -> FittedModel | None:
+        return None if self.fitted is None else self.model_of(self.fitted)
+
+    @cached_property
+    def orders(self) -> Orders:
+        spec = self.nearest if self.fitted is None else self.fitted.spec
+        with clear_errors():
+            return diagnose(self.sample, spec, self.raw_vectors, self.rank)
 
     @property
     def test(self) -> RankTest:
@@ -48,11 +58,6 @@ class SelectFindings(Findings):
     @cached_property
     def whitened(self) -> Array:
         return combine(detrend(self.sample.values, "c"), self.sample.whitener)
-
-    @cached_property
-    def is_i2(self) -> bool:
-        with clear_errors():
-            return self.rank < self.sample.width and orders.looks_i2(self.whitened)
 
     @cached_property
     def alone(self) -> list[str]:
@@ -99,7 +104,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
     def reason(self) -> str:
         """Why, as a paragraph."""
         found = self._record
-        return " ".join([*found.sentences, *[words.I2] * found.is_i2, *found.alone])
+        return " ".join([*found.sentences, *[words.I2] * found.orders.i2, *found.alone])
 
     @property
     def results(self) -> dict[str, CointegrationResults]:
@@ -121,7 +126,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
     def _refit(self, values: Array) -> Array:
         found = self._record
         again = assess(found.sample.with_values(values), removal(found.adjustment).bends)
-        return vectors.estimate(again, self.rank)[1][:, : self.rank]
+        return vectors.least_persistent(again)[1][:, : self.rank]
 
     def __repr__(self) -> str:
         low, high = self.rank_range
@@ -139,7 +144,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
         """
         found, sample = self._record, self._record.sample
         with clear_errors():
-            bases = orders.directions(found.whitened, sample.step_factor @ found.beta, found.is_i2)
+            bases = orders.directions(found.whitened, sample.step_factor @ found.beta, found.orders)
         own: dict[str, Array] = {name: sample.whitener @ basis for name, basis in bases.items()}
         return {
             name: self._by_series(v * subspace.signs(v, sample.scale), "v")

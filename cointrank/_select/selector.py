@@ -96,10 +96,15 @@ class RankSelector(CointegrationModel):
         found = assess(sample, removed.bends)
         raw = assess(sample.with_values(removed.original.values), []) if removed else None
         doubts = _outlier_doubts(sample) if found.rank else []
-        values, raw_vectors, is_johansen = vectors.estimate(found, found.rank)
+        fit = vectors.suitable_fit(sample, _nearest(found), found)
+        values, raw_vectors = (
+            vectors.least_persistent(found)
+            if fit is None
+            else (-np.expm1(-fit.moments.roots()), fit.vectors)
+        )
         rule = "Combined tests" if found.correction else "Dickey-Fuller"
         settings = words.settings(found, sample.exog_names)
-        if not is_johansen:
+        if fit is None:
             settings["Estimator"] = "least persistence"
         searched = self._searches and not self._adjustment
         record = SelectFindings(
@@ -108,6 +113,7 @@ class RankSelector(CointegrationModel):
             raw_vectors=raw_vectors,
             nearest=_nearest(found),
             evidence=found,
+            fitted=fit,
             adjustment=adjustment,
             sentences=words.reason(found, removed, searched, raw.rank if raw else None),
             plausible=_range(found, removed, raw, len(doubts) + len(sample.suspect)),
@@ -119,7 +125,8 @@ class RankSelector(CointegrationModel):
                 differences=words.differences(found),
                 settings=settings,
                 doubts=[*removed.doubts, *doubts],
-                notes=[words.SCORES] * (found.correction is not None),
+                notes=[words.SCORES] * (found.correction is not None)
+                + [words.OTHER_VECTORS] * (fit is None and 0 < found.rank < sample.width),
             ),
         )
         return SelectRankResults(self, record)

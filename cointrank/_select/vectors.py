@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from cointrank._ecm import removed
+from cointrank._ecm.fitting import Fit
+from cointrank._ecm.specification import Specification
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.linalg import combine
@@ -18,20 +21,29 @@ def _slowest(found: Evidence, vectors: Array) -> float:
     return float(reversion.speeds(combine(found.z, vectors), found.terms)[0][-1])
 
 
-def estimate(found: Evidence, r: int) -> tuple[Array, Array, bool]:
-    """Return eigenvalues, vectors in the series' units, and whether they are Johansen's.
+def least_persistent(evidence: Evidence) -> tuple[Array, Array]:
+    """Return eigenvalues, and the combinations in the series' units, the least persistent first."""
+    roots, n = evidence.reversion.roots, len(evidence.z)
+    values = -np.expm1(-np.square(np.maximum(roots, 0)) / n)
+    return values, evidence.whitener @ evidence.reversion.vectors * np.sqrt(n)
 
-    His are the efficient ones, but may include a combination that predicts changes without
+
+def suitable_fit(sample: Sample, spec: Specification, evidence: Evidence) -> Fit | None:
+    """Return the error-correction model's fit, unless it does not suit the data.
+
+    Its vectors are the efficient ones, but may include a combination that predicts changes without
     reverting itself. They are passed over if they revert under half as fast as the others.
     """
-    own = found.correction
-    if own and (
-        r in (0, found.z.shape[1])
-        or _slowest(found, own.vectors[:, :r]) > _slowest(found, found.reversion.vectors[:, :r]) / 2
-    ):
-        return -np.expm1(-own.roots), found.whitener @ own.vectors, True
-    values = -np.expm1(-np.square(np.maximum(found.reversion.roots, 0)) / len(found.z))
-    return values, found.whitener @ found.reversion.vectors * np.sqrt(len(found.z)), False
+    if evidence.correction is None:
+        return None
+    fit, r = removed.fit_allowing_for(sample, spec), evidence.rank
+    if r in (0, sample.width):
+        return fit
+    vectors = np.linalg.solve(evidence.whitener, fit.vectors[: sample.width, :r])
+    reverts = (
+        _slowest(evidence, vectors) > _slowest(evidence, evidence.reversion.vectors[:, :r]) / 2
+    )
+    return fit if reverts else None
 
 
 def stationary_alone(sample: Sample, found: Evidence) -> list[str]:

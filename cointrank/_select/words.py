@@ -6,6 +6,7 @@ from cointrank._adjust.removal import Removal
 from cointrank._base.tables import percent
 from cointrank._display.words import listed
 from cointrank._ecm.specification import CASE_WORDS
+from cointrank._feedback import Note
 from cointrank._input.labels import listing
 from cointrank._numerics.dynamics import RANDOM_WALK, Dynamics
 from cointrank._select.evidence import CEILING, FLOOR, SHORT, TESTS, WIDE, Evidence
@@ -30,6 +31,12 @@ SCORES = (
     "Each test is shown as a normal score, for which large values reject. They are weighted 2:2:1, "
     f"or 1:2:1 up to {SHORT} rows; none counts below {FLOOR:g}, nor the last two above "
     f"{CEILING:g}, or over one above the first where a trend is noisy."
+)
+OTHER_VECTORS = Note(
+    "The vectors shown are the least persistent combinations. Maximum likelihood estimates differ "
+    "from them, and are less reliable here: the series are too many or too few rows long for an "
+    "error-correction model, or that model finds a combination that hardly reverts.",
+    "inference() has those estimates.",
 )
 OPINIONS = "The methods' own ranks are for comparison, and take no part in the choice."
 

@@ -69,8 +69,8 @@ class JohansenTestResult:
 
     @cached_property
     def _net(self) -> list[Array]:
-        found = findings(self._results)
-        regression, r = found.regression, found.r
+        fit = findings(self._results).fitted
+        regression, r = fit.regression, fit.r
         k = regression.short_run
         slopes = np.linalg.solve(r[:k, :k], r[:k, k:])
         return np.hsplit(np.vstack([x[:, k:] - x[:, :k] @ slopes for x in regression.blocks()]), 2)
@@ -154,7 +154,10 @@ def coint_johansen(
         The lagged differences.
     correction : bool
         Whether critical values and p-values are for this sample size. False gives the
-        asymptotic ones, as statsmodels tabulates them.
+        asymptotic ones. Those are statsmodels' for `det_order` -1 and 0. For 1 they are larger,
+        such as 39.95 against 35.01 for three trends: statsmodels' table assumes a quadratic
+        trend in the series, and rejects too often if their trend is linear. ``Johansen(endog,
+        deterministic="colo").fit(k_ar_diff, correction=False)`` has that table.
 
     Returns
     -------

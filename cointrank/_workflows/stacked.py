@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cointrank._base.estimates import findings
 from cointrank._base.model import clear_errors
-from cointrank._ecm import lags
+from cointrank._ecm import fitting, lags
 from cointrank._feedback import progress_bar
 from cointrank._input.checks import may_doubt
 from cointrank._input.dates import is_dated
@@ -42,21 +42,21 @@ def fit_windows(job: Job, sample: Sample, rows: list[Rows], progress: bool) -> d
         return {}
     if (model := _one_fit(job, rows)) is None:
         return {}
-    length, searched = model.sample.nobs, model.searched
-    longest = replace(model.regression, lags=searched[-1])
+    length, searched = model.sample.nobs, model.fitted.searched
+    longest = replace(model.fitted.regression, lags=searched[-1])
     if (size := _CELLS // (length * longest.width)) < _FEWEST:
         return {}
     every = sliding_window_view(sample.values.T, length, axis=1).swapaxes(0, 1)
     done: dict[Rows, Window] = {}
     with progress_bar(len(rows), "Windows", progress, delay=1.0) as bar:
         for first in range(0, len(rows), size):
-            own = rows[first : first + size]
-            y = transposed(every[[start for start, _ in own]])
+            batch = rows[first : first + size]
+            y = transposed(every[[start for start, _ in batch]])
             with suppress(ValueError), clear_errors():
                 for chosen, regression, r in _factorised(sample, replace(longest, y=y), searched):
-                    fits = zip(chosen.tolist(), _judged(model, regression, r), strict=True)
-                    done.update((own[i], window) for i, window in fits)
-            bar.update(len(own))
+                    fits = zip(chosen.tolist(), _tested(model, regression, r), strict=True)
+                    done.update((batch[i], window) for i, window in fits)
+            bar.update(len(batch))
     return done
 
 
@@ -81,9 +81,9 @@ def _has_settled_labels(sample: Sample) -> bool:
 
 def _one_fit(job: Job, rows: list[Rows]) -> JohansenFindings | None:
     """Return an ordinary fit, for the lags to try and the doubts that every window shares."""
-    for own in rows[:: len(rows) // _FEWEST]:
+    for window in rows[:: len(rows) // _FEWEST]:
         with suppress(Exception):
-            return cast(JohansenFindings, findings(job.fit(*own)))
+            return cast(JohansenFindings, findings(job.fit(*window)))
     return None
 
 
@@ -93,19 +93,17 @@ def _factorised(
     """Yield for each chosen lag the windows' positions, their regression and its factors."""
     r = stack.factor()
     # The whole sample's rounding is no less than a window's.
-    clear = (clearance(r, lags.rounding(sample, stack)) > 1e5) & ~may_doubt(stack.y)
+    clear = (clearance(r, fitting.rounding(sample, stack)) > 1e5) & ~may_doubt(stack.y)
     best = np.full(len(r), stack.lags)
     if len(searched) > 1:
-        best[clear] = lags.penalised(stack.log_dets(r[clear]), stack.series**2, stack.rows).argmin(
-            -1
-        )
+        best[clear] = lags.best(stack, r[clear])
     for k in np.unique(best[clear]).tolist():
         chosen = np.flatnonzero(clear & (best == k))
-        own = replace(stack, y=transposed(transposed(stack.y)[chosen]))
-        yield chosen, *((own, r[chosen]) if k == stack.lags else own.shortened(r[chosen], k))
+        part = replace(stack, y=transposed(transposed(stack.y)[chosen]))
+        yield chosen, *((part, r[chosen]) if k == stack.lags else part.shortened(r[chosen], k))
 
 
-def _judged(model: JohansenFindings, regression: Regression, r: Array) -> Iterator[Window]:
+def _tested(model: JohansenFindings, regression: Regression, r: Array) -> Iterator[Window]:
     """Yield what `Johansen.fit` would find in each window of a stack."""
     roots, vectors = regression.partialled(r).reduced_rank()
     rule, signif, p = model.rule, model.test.signif, regression.series
@@ -117,8 +115,8 @@ def _judged(model: JohansenFindings, regression: Regression, r: Array) -> Iterat
     ranks = test.ranks.tolist() if model.imposed is None else [model.imposed] * len(r)
 
     def doubt(i: int, rank: int) -> str | None:
-        own = RankTest(test.statistic[i], test.critical_value[i], test.pvalue[i], signif)
-        return " ".join(replace(model, tests={rule: own}, ranks={rule: rank}).doubts) or None
+        one = RankTest(test.statistic[i], test.critical_value[i], test.pvalue[i], signif)
+        return " ".join(replace(model, tests={rule: one}, ranks={rule: rank}).doubts) or None
 
     usual = doubt(0, 0)
     for i, (rank, pvalue) in enumerate(zip(ranks, test.pvalue[:, 0].tolist(), strict=True)):

@@ -44,9 +44,9 @@ class Job(NamedTuple):
     def window(self, rows: Rows) -> Window:
         """Return what is found in these rows, or the failure."""
         try:
-            found = findings(self.fit(*rows))
+            record = findings(self.fit(*rows))
             # A column can be frozen in one window alone; doubts of the labels hold for them all.
-            doubts = [*found.doubts, *(found.sample.doubts if found.sample.suspect else [])]
-            return Window(found.rank, found.pvalue, found.beta, " ".join(doubts) or None)
+            doubts = [*record.doubts, *(record.sample.doubts if record.sample.suspect else [])]
+            return Window(record.rank, record.pvalue, record.beta, " ".join(doubts) or None)
         except Exception as error:
             return Window(error=batch.describe(error))

@@ -171,7 +171,7 @@ def test_every_result_has_an_inference(fit):
     gap = cr.distance(res, inf)
     assert gap < 0.1 and res.lag_selection["hqic"].idxmin() == inf.k_ar_diff
     if gap > 1e-6:
-        assert f"and this one is {gap:.3f}" in " ".join(str(inf.summary()).split())
+        assert f"the two spaces is {gap:.3f}" in " ".join(str(inf.summary()).split())
         assert "nearest" in " ".join(res.to_vecm().notes)
 
 

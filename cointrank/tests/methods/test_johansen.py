@@ -121,7 +121,7 @@ def test_seasons_after_a_missing_row_are_doubted():
 
 def test_a_crowded_var_is_noted():
     y = cr.simulate.zhang_robinson_yao(1, 300, series=12, rank=2, rng=0).data
-    assert "compare select_rank" in " ".join(cr.Johansen(y).fit().notes)
+    assert "Compare select_rank" in " ".join(cr.Johansen(y).fit().notes)
 
 
 def test_any_level_and_the_usual_three():
