@@ -81,7 +81,10 @@ class CointegrationModel(Model):
     def data(self) -> Any:
         """The data with their labels, in statsmodels' container."""
         sample = self._sample
-        return handle_data(pd.DataFrame(self.endog, sample.index, sample.names), None)
+        exog = None if self.exog is None else pd.DataFrame(self.exog, sample.index, self.exog_names)
+        return handle_data(
+            pd.DataFrame(self.endog, sample.index, sample.names), exog, hasconst=False
+        )
 
     @property
     def endog_names(self) -> list[str]:
@@ -91,7 +94,7 @@ class CointegrationModel(Model):
     @property
     def exog_names(self) -> list[str] | None:
         """The names of the exogenous regressors."""
-        return list(self._sample.exog_names) or None
+        return None if self.exog is None else self._sample.exog_names[: self.exog.shape[1]]
 
     def _get_init_kwds(self) -> dict[str, Any]:
         """Return the constructor's options besides the data, as statsmodels' tools expect."""
@@ -148,7 +151,8 @@ class CointegrationModel(Model):
             if "exog" not in inspect.signature(cls).parameters or "exog" in options:
                 raise ValueError(
                     f"{cls.__name__} takes no regressors on the right of '~' here. Only "
-                    "Johansen has exog, given either in the formula or as an argument."
+                    "Johansen has exog, given either in the formula or as an argument. To test "
+                    "whether series are cointegrated, join them all with +, as in 'a + b'."
                 )
             options["exog"] = exog
         model = cls(endog, **options)

@@ -21,8 +21,8 @@ from cointrank._ecm import (
     report,
     restrictions,
 )
-from cointrank._ecm.coefficients import Coefficients
 from cointrank._ecm.constraints import Constraints
+from cointrank._ecm.dynamics.methods import Dynamics
 from cointrank._ecm.estimation import Estimate
 from cointrank._ecm.resampling import Bootstrap
 from cointrank._feedback import warn
@@ -30,7 +30,7 @@ from cointrank._feedback import warn
 Imposed = tuple[list[Constraints], list[Constraints]]  # on each vector, and on its loadings
 
 
-class Inference(Coefficients):
+class Inference(Dynamics):
     r"""The error-correction model at a result's rank, by maximum likelihood.
 
     .. math:: \Delta y_t = \alpha (\beta' y_{t-1} + \rho' d_{t-1})

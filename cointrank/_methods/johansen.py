@@ -208,7 +208,7 @@ class JohansenResults(ErrorCorrectionResults[JohansenFindings]):
 def _with_exog_coint(sample: Sample, exog_coint: Any, missing: str) -> Sample:
     """Return the sample with the restricted regressors after the others, under distinct names."""
     try:
-        both = read(sample, missing, exog_coint)
+        both = read(sample, missing, exog_coint, stationary=False)
     except (TypeError, ValueError) as error:
         raise type(error)(f"In exog_coint, which is read as exog is: {error}") from None
     taken = {*sample.names, *sample.exog_names, "const", "trend"}

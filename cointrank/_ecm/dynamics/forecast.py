@@ -16,7 +16,7 @@ from cointrank._ecm import intervals
 from cointrank._ecm.dynamics.horizons import checked_horizon, finite
 from cointrank._ecm.model import FittedModel
 from cointrank._ecm.terms import observed, removed_effects
-from cointrank._input import dates
+from cointrank._input import dates, regressors
 from cointrank._input.frames import as_table, has_labels
 from cointrank._input.labels import label, listing, positions
 from cointrank._input.numbers import float_copy
@@ -49,6 +49,7 @@ def _future_exog(sample: Sample, exog: Any, index: pd.Index) -> Array:
             table = table.loc[index]
         elif dates.is_dated(table.index) and table.index.isin(sample.index).any():
             raise ValueError(f"exog has dates of the sample, and not those after it. {wanted}")
+        table = regressors.with_known_dummies(table, sample.categories)
         given = [label(name) for name in table.columns]
         if set(names) <= set(given):
             table = table.iloc[:, [given.index(name) for name in names]]
@@ -137,7 +138,9 @@ class Forecast:
     >>> inf = cr.Johansen(data, deterministic="ci", seasons=4).fit(1, rank=1).inference()
     >>> inf.get_forecast(2).conf_int()["lrm"].round(2)
                 lower  upper
-    XX
+    period
+    1987-10-01  12.00  12.08
+    1988-01-01  11.95  12.08
     """
 
     def __init__(self, model: FittedModel, steps: Any, exog: Any, doubts: list[str]) -> None:

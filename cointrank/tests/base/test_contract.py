@@ -5,7 +5,7 @@ import patsy
 import pytest
 
 import cointrank as cr
-from cointrank.tests.helpers import assert_same, each_model, frame
+from cointrank.tests.helpers import assert_same, each_model, frame, no_doubts
 
 DATA = frame()
 
@@ -43,6 +43,7 @@ def test_a_wrong_subset_is_refused():
         cr.Johansen.from_formula("a + b", DATA, subset=[True, False])
 
 
+@no_doubts
 def test_drop_cols():
     build = cr.Johansen.from_formula
     assert build("a ~ b + c", DATA, drop_cols=["b"]).exog_names == ["c"]
