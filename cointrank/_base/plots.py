@@ -52,8 +52,8 @@ class Plots(Estimates[F]):
     def plot_components(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the components (all, or those in `columns`) over time, relations in colour.
 
-        The relations are net of any trend and restricted terms. After an adjustment, the plot is of the
-        adjusted series, and its title says so.
+        The relations are net of any trend and restricted terms. After an adjustment, the plot
+        is of the adjusted series, and its title says so.
         """
         shown = select(self._plotted(self._record.vectors, self._record.is_relation, "c"), columns)
         relation = pd.Series(self._record.is_relation, self.components.columns)[shown.columns]
@@ -62,8 +62,8 @@ class Plots(Estimates[F]):
     def plot_resid(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the cointegrating errors (all, or those in `columns`) over time.
 
-        Unlike `resid`, they are net of any trend and restricted terms. After an adjustment, the plot is
-        of the adjusted series, and its title says so.
+        Unlike `resid`, they are net of any trend and restricted terms. After an adjustment, the
+        plot is of the adjusted series, and its title says so.
         """
         shown = select(self._plotted(self._record.beta, slice(None), "ec"), columns)
         return plots.series(shown, [True] * self.rank, self._titled("Cointegrating errors"), fig)
