@@ -1,0 +1,1 @@
+"""Many series: the scan of pairs, and panels."""
