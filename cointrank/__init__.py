@@ -11,6 +11,7 @@ from cointrank._display.summary import Summary
 from cointrank._ecm.hypothesis import HypothesisTest
 from cointrank._ecm.inference import Inference
 from cointrank._feedback import CointegrationWarning
+from cointrank._many.scan import ScanPairsResults, scan_pairs
 from cointrank._methods.breitung_hassler import BreitungHassler, BreitungHasslerResults
 from cointrank._methods.bykhovskaya_gorin import bykhovskaya_gorin
 from cointrank._methods.eigen import EigenCointegration, EigenCointegrationResults
@@ -56,6 +57,7 @@ __all__ = [
     "PenalizedECM",
     "PenalizedECMResults",
     "RollingResults",
+    "ScanPairsResults",
     "SelectRankResults",
     "Summary",
     "UnitRoots",
@@ -70,6 +72,7 @@ __all__ = [
     "nulls",
     "plot_distances",
     "rolling",
+    "scan_pairs",
     "select_coint_rank",
     "select_rank",
     "simulate",

@@ -94,7 +94,7 @@ def _link(y: Array, statistic: Array, levels: Array, signif: float, shift: float
     with progress_bar(len(levels), "Groups") as bar:
         for level in levels:
             i, j = pair = sorted(divmod(int(eligible.argmin()), p))
-            if (pvalue := ndtr(scores(min(eligible[i, j], 0), n) + shift)) > min(level, 0.5):
+            if eligible[i, j] > 0 or (pvalue := ndtr(scores(eligible[i, j], n) + shift)) > level:
                 break
             vector = np.array([1, -np.copysign(1, z[i] @ z[j])])
             vectors.append(weights[:, pair] @ vector)
