@@ -104,7 +104,11 @@ def dickey_fuller(series: Array) -> Array:
 
 
 def gap_statistics(
-    z: Array, first: Array, second: Array, correlation: Array, advance: Callable[[int], object] = int
+    z: Array,
+    first: Array,
+    second: Array,
+    correlation: Array,
+    advance: Callable[[int], object] = int,
 ) -> Array:
     """Return `dickey_fuller` of ``z[first] - sign(correlation) * z[second]``, in bounded memory.
 

@@ -1,4 +1,4 @@
-"""Results side by side, statsmodels' included."""
+"""Results side by side, statsmodels' and arch's included."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,19 +7,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cointrank._base.distance import aligned, basis, distance
+from cointrank._base.distance import aligned, are_positions, basis, between
 from cointrank._base.estimates import findings
 from cointrank._base.results import CointegrationResults
+from cointrank._base.single_equations import DEPENDENT, SingleEquation, single_equation
 from cointrank._base.tables import vectors_title
 from cointrank._display import words
+from cointrank._display.settings import Setting, sentences
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
+from cointrank._feedback import Note, joined
 from cointrank._input.labels import default_names, label
 from cointrank._numerics import Array, subspace
 from cointrank._workflows.dropin import unwrapped
 
 _SAMPLE = ("Sample", "Observations")
 _MOST_COEFFICIENTS = 1000  # about two pages
+_ESTIMATORS = {"Dynamic OLS": "DOLS", "Fully Modified": "FMOLS", "Canonical": "CCR"}
 
 
 class _Entry(NamedTuple):
@@ -34,7 +38,13 @@ class _Entry(NamedTuple):
     imposed: bool = False
 
 
-def _tabled(
+def _deciding(method: str, signif: float) -> Setting:
+    return Setting(
+        f"{words.RULES.get(method, method)}, at {signif:.0%}", "The deciding test is the {}."
+    )
+
+
+def _of_statsmodels(
     statistic: Array, critical: Array, spec: dict[str, Any], vectors: Array | None
 ) -> _Entry:
     """Read one of statsmodels' rank tests, which lack critical values beyond 12 series."""
@@ -47,71 +57,110 @@ def _tabled(
     return _Entry("Johansen (statsmodels)", rank, spec, tests, space)
 
 
+def _of_arch(result: Any, equation: SingleEquation) -> _Entry:
+    """Read a test of one equation's residuals, or an estimate that takes one relation as given."""
+    spec: dict[str, Any] = {"Series": len(equation.vector)}
+    spec["Deterministic terms"] = Setting.terms(equation.trend)
+    if equation.trend == "ctt":
+        terms = "constant and quadratic trend"
+        spec["Deterministic terms"] = Setting(terms, phrases=[f"a {terms}"])
+    if not hasattr(result, "stat"):
+        title = result.summary().tables[0].title  # only this tells FMOLS from CCR
+        method = next((short for name, short in _ESTIMATORS.items() if name in title), title)
+        if hasattr(result, "leads"):
+            counts = f"{result.leads} and {result.lags}"
+            spec["Leads and lags"] = Setting(counts, "The leads and lags of the changes are {}.")
+        return _Entry(f"{method} (arch)", 1, spec, None, equation.vector, imposed=True)
+    spec["Observations"] = Setting.observations(len(result.resid))
+    if hasattr(result, "lags"):
+        spec["Lagged differences"] = Setting.lags(result.lags)
+    row = {"statistic": result.stat, "critical_value": result.critical_values[5]}
+    tests, rank = pd.DataFrame([row | {"pvalue": result.pvalue}]), int(result.pvalue < 0.05)
+    notes = []
+    if not rank:
+        notes.append("The test finds no relation at 5%, so its vector may be spurious.")
+    elif len(equation.vector) > 2:
+        notes.append("A single equation shows one relation at most, and there may be more.")
+    method = result.name.removesuffix(" Cointegration Test")
+    return _Entry(f"{method} (arch)", rank, spec, tests, equation.vector, tuple(notes))
+
+
 def _read(result: Any) -> _Entry:
     from statsmodels.tsa.vector_ar import vecm
 
+    if equation := single_equation(result):
+        return _of_arch(result, equation)
     if isinstance(result, vecm.JohansenTestResult):
-        spec = {"Series": len(result.eig), "Deciding test": "trace, at 5%"}
-        return _tabled(result.trace_stat, result.trace_stat_crit_vals[:, 1], spec, result.evec)
+        spec = {"Series": len(result.eig), "Deciding test": _deciding("trace", 0.05)}
+        return _of_statsmodels(
+            result.trace_stat, result.trace_stat_crit_vals[:, 1], spec, result.evec
+        )
     if isinstance(result, vecm.CointRankResults):
-        spec = {"Series": result.neqs, "Deciding test": f"{result.method}, at {result.signif:.0%}"}
-        return _tabled(result.test_stats, result.crit_vals, spec, None)
+        spec = {"Series": result.neqs, "Deciding test": _deciding(result.method, result.signif)}
+        return _of_statsmodels(result.test_stats, result.crit_vals, spec, None)
     if isinstance(result, vecm.VECMResults):
         spec = {
-            "Observations": f"{result.y_all.shape[1]:,}",
+            "Observations": Setting.observations(result.y_all.shape[1]),
             "Series": result.neqs,
-            "Deterministic terms": result.deterministic,
-            "Lagged differences": result.k_ar - 1,
+            "Deterministic terms": Setting.terms(result.deterministic),
+            "Lagged differences": Setting.lags(result.k_ar - 1),
         }
         return _Entry("VECM (statsmodels)", result.coint_rank, spec, None, result, imposed=True)
     result = unwrapped(result)
     if not isinstance(result, CointegrationResults):
         raise TypeError(
-            "compare takes fitted cointrank results, and statsmodels' JohansenTestResult, "
-            f"CointRankResults and VECMResults; got {type(result).__name__}. Call fit() first."
+            "compare takes fitted cointrank results; statsmodels' JohansenTestResult, "
+            "CointRankResults and VECMResults; and arch's cointegration tests and regressions. "
+            f"Got {type(result).__name__}. Call fit() first."
         )
-    found = findings(result)
-    notes, imposed = (*found.doubts, *found.sample.doubts), found.imposed is not None
+    record = findings(result)
+    notes, imposed = (*record.doubts, *record.sample.doubts), record.imposed is not None
     method = type(result).__name__.removesuffix("Results")
-    spec = found.specification
+    spec = record.specification
     return _Entry(method, result.rank, spec, result.rank_test, result, notes, imposed)
 
 
-def _normalised(entries: dict[str, _Entry]) -> pd.DataFrame:
-    """Set the vectors side by side. Spaces of one rank are solved for the same series."""
-    spaces = {name: basis(e.space) for name, e in entries.items() if e.space is not None}
+def _series(entries: dict[str, _Entry]) -> list[str]:
+    """Return the series' names, from the first result that knows them best."""
     width = next(iter(entries.values())).specification["Series"]
-    given = (own for _, own in spaces.values() if own and own != default_names(width))
-    names, scale = next(given, default_names(width)), np.ones(width)
+    given = [basis(e.space)[1] for e in entries.values() if e.space is not None]
+    named = [names for names in given if names] or [default_names(width)]
+    return min(named, key=lambda names: (are_positions(names), DEPENDENT in names))
+
+
+def _normalised(
+    entries: dict[str, _Entry], spaces: dict[str, Array], names: list[str]
+) -> pd.DataFrame:
+    """Set the vectors side by side. Spaces of one rank are solved for the same series."""
+    width, scale = len(names), np.ones(len(names))
     for entry in reversed(entries.values()):
         if isinstance(entry.space, CointegrationResults):
             sample = findings(entry.space).sample
             scale = aligned(sample.scale, sample.names, names, width)
     columns: dict[tuple[str, str], Array] = {}
     shared: dict[int, list[int]] = {}
-    for name, space in spaces.items():
-        beta = aligned(*space, names, width)
+    for name, beta in spaces.items():
         if 0 < (rank := beta.shape[1]) < width:
-            own = subspace.pivots(beta * scale[:, None])
-            rows = shared.setdefault(rank, own)
+            pivots = subspace.pivots(beta * scale[:, None])
+            rows = shared.setdefault(rank, pivots)
             try:
                 vectors = subspace.normalized(beta, rows, scale)
             except np.linalg.LinAlgError:
-                rows, vectors = own, subspace.normalized(beta, own, scale)
+                rows, vectors = pivots, subspace.normalized(beta, pivots, scale)
             columns |= {(name, names[row]): x for row, x in zip(rows, vectors.T, strict=True)}
     heads = pd.MultiIndex.from_tuples(list(columns), names=["result", "relation"])
     return pd.DataFrame(np.reshape(list(columns.values()), (-1, width)).T, names, heads)
 
 
 def _verdict(entries: dict[str, _Entry]) -> str:
-    found = sorted({entry.rank for entry in entries.values() if entry.rank is not None})
-    if not found:
+    ranks = sorted({entry.rank for entry in entries.values() if entry.rank is not None})
+    if not ranks:
         return "No result has a rank."
     imposed = sum(entry.imposed for entry in entries.values())
-    caveat = f" ({imposed} of the {len(entries)} imposed)" * bool(imposed)
-    if len(found) == 1:
-        return f"Every rank is {found[0]}{caveat}."
-    return f"The ranks differ, from {found[0]} to {found[-1]}{caveat}."
+    caveat = f" ({imposed} of the {len(entries)} imposed)" if imposed else ""
+    if len(ranks) == 1:
+        return f"Every rank is {ranks[0]}{caveat}."
+    return f"The ranks differ, from {ranks[0]} to {ranks[-1]}{caveat}."
 
 
 def _notes(entries: dict[str, _Entry]) -> list[str]:
@@ -121,7 +170,7 @@ def _notes(entries: dict[str, _Entry]) -> list[str]:
         for note in entry.notes:
             about.setdefault(note, []).append(name)
     notes = [
-        note if 1 < len(names) == len(entries) else f"{', '.join(names)}: {note}"
+        note if 1 < len(names) == len(entries) else joined(f"{', '.join(names)}:", note)
         for note, names in about.items()
     ]
     differ = any(
@@ -129,24 +178,25 @@ def _notes(entries: dict[str, _Entry]) -> list[str]:
         for row in _SAMPLE
     )
     imposed = [f"{name}: The rank is imposed." for name, e in entries.items() if e.imposed]
-    return ["The results come from different samples."] * differ + imposed + notes
+    return (["The results come from different samples."] if differ else []) + imposed + notes
 
 
 def _specification_tables(entries: dict[str, _Entry]) -> list[Table]:
-    said = {name: words.settings(entry.specification) for name, entry in entries.items()}
-    # statsmodels' results do not all say what their sample was.
+    settings = [entry.specification for entry in entries.values()]
+    # Other packages' results do not all say what their sample was.
     shared = {
         k: v
-        for k, v in max(said.values(), key=len).items()
-        if all(own.get(k, v if k in _SAMPLE else None) == v for own in said.values())
+        for k, v in max(settings, key=len).items()
+        if all(other.get(k, v if k in _SAMPLE else None) == v for other in settings)
     }
     lines, prose = {}, []
     for name, entry in entries.items():
-        own = {k: v for k, v in said[name].items() if k not in shared}
-        method = [words.METHODS.get(entry.method, entry.method)]
-        method *= not name.startswith(entry.method)
-        lines[name] = "; ".join([*method, *(f"{k}: {v}" for k, v in own.items())])
-        if text := " ".join([*(f"{x}." for x in method), *words.sentences(own)]):
+        rest = {k: v for k, v in entry.specification.items() if k not in shared}
+        method = (
+            [] if name.startswith(entry.method) else [words.METHODS.get(entry.method, entry.method)]
+        )
+        lines[name] = "; ".join([*method, *(f"{k}: {v}" for k, v in rest.items())])
+        if text := " ".join([*(f"{x}." for x in method), *sentences(rest)]):
             prose.append(f"{name}: {text}")
     each = replace(Table.of_pairs("", lines), title="Specification", prose=tuple(prose))
     return [Table.of_settings("Common to all", shared), each]
@@ -154,12 +204,12 @@ def _specification_tables(entries: dict[str, _Entry]) -> list[Table]:
 
 def _test_table(tests: dict[str, pd.DataFrame]) -> Table:
     headings = {"statistic": "Statistic", "critical_value": "Critical value", "pvalue": "p-value"}
-    own = {
+    shown = {
         name: test.rename(columns=headings).dropna(axis=1, how="all")
         for name, test in tests.items()
     }
-    frame = pd.concat(own, axis=1).rename_axis("Null rank")
-    starred = {(name, "Statistic"): (name, "p-value") for name in own if "p-value" in own[name]}
+    frame = pd.concat(shown, axis=1).rename_axis("Null rank")
+    starred = {(name, "Statistic"): (name, "p-value") for name in shown if "p-value" in shown[name]}
     return Table("Rank tests", frame, starred=starred)
 
 
@@ -190,7 +240,12 @@ class Comparison(Summary):
     """
 
     def __init__(self, entries: dict[str, _Entry], in_print: dict[str, str]) -> None:
-        names, spaces = list(entries), [entry.space for entry in entries.values()]
+        names, series = list(entries), _series(entries)
+        spaces = {
+            name: aligned(*basis(entry.space), series, len(series))
+            for name, entry in entries.items()
+            if entry.space is not None
+        }
         self.ranks = pd.Series([e.rank for e in entries.values()], names, "Int64", "rank")
         rows = [{"Method": e.method, **e.specification} for e in entries.values()]
         self.specification = pd.DataFrame(rows, names, dtype=object).T
@@ -199,14 +254,20 @@ class Comparison(Summary):
         if tests:
             self.tests = pd.concat(tests, names=["result", "null_rank"])
         gaps = [
-            [np.nan if a is None or b is None else distance(a, b) for a in spaces] for b in spaces
+            [
+                between(spaces[a], spaces[b], "D1") if {a, b} <= set(spaces) else np.nan
+                for a in names
+            ]
+            for b in names
         ]
         self.distances = pd.DataFrame(np.where(np.eye(len(names)), 0, 1) * gaps, names, names)
-        self.vectors = _normalised(entries)
+        self.vectors = _normalised(entries, spaces, series)
 
         notes, tables = _notes(entries), self._layout(entries, tests)
         if self.vectors.size > _MOST_COEFFICIENTS:
-            notes.append("The vectors are too many to print. Read them in compare(...).vectors.")
+            notes.append(
+                Note("The vectors are too many to print.", "Read them in compare(...).vectors.")
+            )
         elif self.vectors.size:
             tables.append(self._vector_table())
         title = "Cointegration rank by method"
@@ -248,7 +309,8 @@ def compare(results: Any) -> Comparison:
     results : list or dict
         Fitted results for the same series; a dict's keys name them. They may include
         statsmodels' ``JohansenTestResult`` (read as its 5% trace test), ``CointRankResults``
-        and ``VECMResults``.
+        and ``VECMResults``; and arch's Engle-Granger and Phillips-Ouliaris tests (read at 5%)
+        and its DOLS, FMOLS and CCR estimates, each of which is one relation.
 
     Returns
     -------

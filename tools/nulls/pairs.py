@@ -94,7 +94,7 @@ def quantiles(nobs: int, series: int) -> np.ndarray:
 
 
 def smoothed(table: np.ndarray) -> np.ndarray:
-    """Fit each quantile by a quadratic in n^(-1/2), and then each lower tail by one in the score."""
+    """Fit each quantile by a quadratic in n^(-1/2), then each lower tail by one in the score."""
     size, tail = _pairs.ROWS**-0.5, _pairs.SCORES < -1.5
     table = polyval(size, polyfit(size, table, 2)).T
     score = _pairs.SCORES[tail]
