@@ -77,53 +77,76 @@ def _shift(statistic: Array, nobs: int) -> float:
     return max(float(ndtri(0.1) - scores(decile, nobs)), 0.0)
 
 
-def _link(y: Array, statistic: Array, levels: Array, signif: float, shift: float) -> Groups:
+def _alone(z: Array) -> Array:
+    """Test each series forwards and backwards, since growth that slows reverts only forwards."""
+    return np.maximum(dickey_fuller(z), dickey_fuller(z[:, ::-1]))
+
+
+class _Link(NamedTuple):
+    """Two trends joined into one, which goes by the first's position, and its tests."""
+
+    pair: list[int]
+    statistic: float
+    vector: Array
+    weights: Array
+    alone: float
+    beside: Array  # the statistics of its gaps with the other trends
+
+
+def _links(y: Array, statistic: Array, alone: Array, bounds: Array) -> list[_Link]:
     """Join the strongest pair, put its common trend in its place, and go on while pairs reject.
 
     A series that is a trend plus a stationary gap reverts in the short run, and so passes the
-    test beside unrelated series. Its group's trend does not. The k-th link needs the k-th of the
-    `levels`. The result has a shift of its own, from the trends that are left.
+    test beside unrelated series. Its group's trend does not. Each link in turn needs a score
+    below the next of the `bounds`.
     """
     (n, p), (z, scale) = y.shape, standardised(y)
-    # A group goes by the position of its first series.
-    leader, weights = np.arange(p), np.diag(1 / scale)
-    between, alone = statistic.copy(), dickey_fuller(z)
+    left, weights, alone = np.ones(p, bool), np.diag(1 / scale), alone.copy()
     # A gap that reverts less clearly than one of its two series shows no shared trend.
-    eligible = np.where(between < np.minimum.outer(alone, alone), between, np.inf)
-    vectors, pvalues = [], []
-    with progress_bar(len(levels), "Groups") as bar:
-        for level in levels:
+    eligible = np.where(statistic < np.minimum.outer(alone, alone), statistic, np.inf)
+    links = []
+    with progress_bar(len(bounds), "Groups") as bar:
+        for bound in bounds:
             i, j = pair = sorted(divmod(int(eligible.argmin()), p))
-            if eligible[i, j] > 0 or (pvalue := ndtr(scores(eligible[i, j], n) + shift)) > level:
+            if (best := eligible[i, j]) > 0 or scores(best, n) > bound:
                 break
-            vector = np.array([1, -np.copysign(1, z[i] @ z[j])])
-            vectors.append(weights[:, pair] @ vector)
-            pvalues.append(pvalue)
-            shares = _common_trend(z[pair], vector @ z[pair])
-            z[i], weights[:, i] = shares @ z[pair], weights[:, pair] @ shares
-            leader[leader == j] = i
-            others = np.setdiff1d(leader, i)
-            new = gap_statistics(z, np.full_like(others, i), others, (z @ z[i])[others])
-            between[i, others] = between[others, i] = new
-            alone[i] = dickey_fuller(z[[i]])[0]
-            new = np.where(new < np.minimum(alone[others], alone[i]), new, np.inf)
-            eligible[i, others] = eligible[others, i] = new
-            eligible[j] = eligible[:, j] = np.inf
+            gap, both = np.array([1, -np.copysign(1, z[i] @ z[j])]), weights[:, pair]
+            shares = _common_trend(z[pair], gap @ z[pair])
+            z[i], weights[:, i], left[j] = shares @ z[pair], both @ shares, False
+            alone[i], beside = _alone(z[[i]])[0], np.full(p, np.inf)
+            others = np.flatnonzero(left & (np.arange(p) != i))
+            beside[others] = gap_statistics(z, np.full_like(others, i), others, (z @ z[i])[others])
+            eligible[i] = np.where(beside < np.minimum(alone, alone[i]), beside, np.inf)
+            eligible[:, i], eligible[j], eligible[:, j] = eligible[i], np.inf, np.inf
+            links.append(_Link(pair, best, both @ gap, both @ shares, alone[i], beside))
             bar.update()
+    return links
 
+
+def _groups(
+    links: list[_Link], statistic: Array, alone: Array, nobs: int, signif: float, shift: float
+) -> Groups:
+    """Return the groups that these links make, with a shift measured anew on their trends."""
+    p = len(statistic)
+    leader, weights, between, alone = np.arange(p), np.eye(p), statistic.copy(), alone.copy()
+    for link in links:
+        i, j = link.pair
+        leader[leader == j], weights[:, i], alone[i] = i, link.weights, link.alone
+        between[i] = between[:, i] = link.beside
     leaders = np.unique(leader)
-    unit_root = ndtr(scores(alone[leaders], n, "series") + shift)
+    unit_root = ndtr(scores(alone[leaders], nobs, "series") + shift)
     integrated = leaders[~_benjamini_hochberg(unit_root, signif * _STATIONARY_SHARE)]
     groups = (np.flatnonzero(leader == i).tolist() for i in integrated)
     of_trends = np.where(leader == leader[:, None], -np.inf, between[np.ix_(leader, leader)])
+    shift = max(shift, _shift(between[np.ix_(integrated, integrated)], nobs))
     return Groups(
         [group for group in groups if len(group) > 1],
-        np.reshape(vectors, (-1, p)).T,
-        np.array(pvalues),
+        np.reshape([link.vector for link in links], (-1, p)).T,
+        ndtr(scores(np.array([link.statistic for link in links]), nobs) + shift),
         weights[:, leaders],
         np.flatnonzero(~np.isin(leader, integrated)).tolist(),
         np.maximum(statistic, of_trends),
-        _shift(between[np.ix_(integrated, integrated)], n),
+        shift,
     )
 
 
@@ -145,10 +168,12 @@ def find_groups(y: Array, signif: float, familywise: bool = False) -> Groups:
     `signif` is the expected share of false links, by Benjamini and Hochberg's levels taken in
     order; or, if `familywise`, the chance of any, by Bonferroni's.
     """
-    p, statistic = y.shape[1], _all_pairs(y)
+    (n, p), statistic, alone = y.shape, _all_pairs(y), _alone(standardised(y)[0])
     levels = signif * (np.ones(p - 1) if familywise else np.arange(1, p)) / (p * (p - 1) / 2)
-    # Relations move the scores too, so the shift is measured once they have been set aside.
-    groups = _link(y, statistic, levels, signif, 0.0)
-    if not groups.shift:
-        return groups
-    return _link(y, statistic, levels, signif, groups.shift)._replace(shift=groups.shift)
+    links, shift = _links(y, statistic, alone, ndtri(levels)), 0.0
+    # Relations move the scores too, so the shift is measured without them. It may then undo the
+    # weakest links, and is measured again.
+    while (groups := _groups(links, statistic, alone, n, signif, shift)).shift > shift:
+        kept = np.logical_and.accumulate(groups.pvalues <= levels[: len(links)])
+        links, shift = links[: kept.sum()], groups.shift
+    return groups

@@ -218,7 +218,9 @@ class ScanPairsResults:
         if not groups:
             groups = [self._pairs.loc[0, ["first", "second"]].tolist()]
             title = "No group was found. The strongest pair, standardised"
-        fig, axes = plots.grid(fig, len(groups), 1 if len(groups) < 4 else 2, (4.5, 2))
+        fig, axes = plots.grid(
+            fig, len(groups), 1 if len(groups) < 4 else 2, (7.5 if len(groups) < 4 else 4.5, 2)
+        )
         time = plots.timeline(sample.index, axes[0])
         for ax, members in zip(axes, groups, strict=True):
             z = standardised(sample.values[:, members])[0] * np.sqrt(sample.nobs)

@@ -103,7 +103,7 @@ def _read(result: Any) -> _Entry:
             "Observations": Setting.observations(result.y_all.shape[1]),
             "Series": result.neqs,
             "Deterministic terms": Setting.terms(result.deterministic),
-            "Lagged differences": Setting.lags(result.k_ar - 1),
+            "Lagged differences": result.k_ar - 1,
         }
         return _Entry("VECM (statsmodels)", result.coint_rank, spec, None, result, imposed=True)
     result = unwrapped(result)
@@ -182,16 +182,18 @@ def _notes(entries: dict[str, _Entry]) -> list[str]:
 
 
 def _specification_tables(entries: dict[str, _Entry]) -> list[Table]:
-    settings = [entry.specification for entry in entries.values()]
+    settings = {name: words.settings(entry.specification) for name, entry in entries.items()}
     # Other packages' results do not all say what their sample was.
     shared = {
         k: v
-        for k, v in max(settings, key=len).items()
-        if all(other.get(k, v if k in _SAMPLE else None) == v for other in settings)
+        for k, v in max(settings.values(), key=len).items()
+        if all(
+            str(other.get(k, v if k in _SAMPLE else None)) == str(v) for other in settings.values()
+        )
     }
     lines, prose = {}, []
     for name, entry in entries.items():
-        rest = {k: v for k, v in entry.specification.items() if k not in shared}
+        rest = {k: v for k, v in settings[name].items() if k not in shared}
         method = (
             [] if name.startswith(entry.method) else [words.METHODS.get(entry.method, entry.method)]
         )

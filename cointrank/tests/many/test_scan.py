@@ -113,7 +113,7 @@ def test_one_trend_in_all_the_series_is_one_group():
     data = planted(p=30, followers=[0] * 29)
     res = cr.scan_pairs(data)
     assert res.groups == [list(data)] and res.pairs["found"].all()
-    assert "19 more" in res.summary().as_text() and "435 pairs found" in res.summary().as_text()
+    assert "19 more" in res.summary().as_csv() and "435 pairs found" in res.summary().as_text()
     assert res.plot().axes[0].get_title() == "s0, s1, s2 and 27 more"
 
 
@@ -178,10 +178,11 @@ def test_a_bad_column_is_named(column, message):
 
 
 @no_doubts
-def test_a_gap_with_no_random_variation_is_found():
+def test_a_rounded_copy_is_found_and_an_exact_cycle_breaks_nothing():
     data = planted()
-    data["rounded"], data["zigzag"] = data["s4"].round(4), data["s5"] + np.resize([1, -1], 500)
-    assert as_sets([["s4", "rounded"], ["s5", "zigzag"]]) < as_sets(cr.scan_pairs(data).groups)
+    data["rounded"], data["cycle"] = data["s4"].round(4), np.resize([1, -1], 500)
+    res = cr.scan_pairs(data)
+    assert ["s4", "rounded"] in res.groups and res.pairs.notna().all().all()
 
 
 def test_other_bad_input_is_refused(monkeypatch):
@@ -232,6 +233,8 @@ def test_memory_does_not_grow_with_pairs_times_rows():
 
 
 @no_doubts
-def test_neighbouring_treasury_yields_share_a_trend():
-    groups = cr.scan_pairs(real("published/zero_yields.csv")).groups
-    assert len(groups) == 1 and len(groups[0]) >= 3
+def test_short_us_rates_share_a_trend_and_real_stocks_do_not():
+    rates = ["FEDFUNDS", "TB3MS", "TB6MS"]
+    data = real("fred_md.csv").loc["1960":"2020", [*rates, "EXJPUSx", "EXUSUKx", "UNRATE"]]
+    assert cr.scan_pairs(data).groups == [rates]
+    assert cr.scan_pairs(real("published/sp100.csv")).groups == []

@@ -1,5 +1,5 @@
-import subprocess
-import sys
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ import cointrank as cr
 from cointrank.tests.helpers import frame, walks
 
 arch = pytest.importorskip("arch.unitroot.cointegration")
+PACKAGE = Path(cr.__file__).parent
 DATA = frame()
 OURS = cr.Johansen(DATA, deterministic="ci").fit(rank=1)
 FITS = {
@@ -34,13 +35,13 @@ def test_an_equation_is_matched_by_name_whichever_series_it_explains(name, trend
 
 
 def test_all_of_them_beside_johansen():
-    fits = [fit(DATA["b"], DATA[["a", "c"]]) for fit in FITS.values()]
+    fits = [fit(DATA["a"], DATA[["c", "b"]]) for fit in FITS.values()]
     other_way = FITS["DOLS"](DATA["c"], DATA[["a", "b"]])
     table = cr.compare([other_way, *fits, OURS])
     assert (table.ranks == 1).all() and table.distances.max().max() < 0.1
     test = table.tests.loc["Engle-Granger (arch)", 0]
     assert test.tolist() == [fits[0].stat, fits[0].critical_values[5], fits[0].pvalue]
-    assert "one relation at most" in table.as_text() and "FMOLS (arch)" in table.as_latex()
+    assert "one relation at most" in table.as_html() and "FMOLS (arch)" in table.as_latex()
     assert "different samples" not in table.as_text()
 
 
@@ -60,9 +61,10 @@ def test_arrays_are_matched_by_position_and_unlike_names_refused():
 def test_a_test_that_finds_nothing_has_rank_zero():
     y = walks(300, 2)
     table = cr.compare([arch.engle_granger(y[:, 0], y[:, 1:])])
-    assert table.ranks.tolist() == [0] and "may be spurious" in table.as_text()
+    assert table.ranks.tolist() == [0] and "may be spurious" in table.as_html()
 
 
 def test_arch_is_not_imported():
-    code = "import sys, cointrank as cr; cr.distance([1, 0], [0, 1]); assert 'arch' not in sys.modules"
-    subprocess.run([sys.executable, "-c", code], check=True)
+    sources = set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("tests/**/*.py"))
+    imports = re.compile(r"^\s*(from|import) arch\b", re.MULTILINE)
+    assert sources and not [path for path in sources if imports.search(path.read_text("utf-8"))]
