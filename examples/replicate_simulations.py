@@ -2,7 +2,7 @@
 
     python examples/replicate_simulations.py [--quick] [--only nielsen] [--out DIR]
 
-The full run takes about twenty minutes of processor time. --quick runs the first design of
+The full run takes about half an hour of processor time. --quick runs the first design of
 each table with few replications.
 """
 
