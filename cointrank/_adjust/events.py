@@ -1,4 +1,8 @@
-"""What can happen to series at a date, and its path over time."""
+"""Dated events, and the paths that they add to the series.
+
+The kinds have their public names. In the literature "outlier" is an additive outlier,
+"transitory" a temporary change, "shift" a level shift, and "bend" a trend break.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,13 +13,14 @@ from cointrank._numerics import Array
 
 JUMPS, BREAKS = ("outlier", "transitory"), ("shift", "bend")
 _KINDS: dict[float | None, str] = {None: "bend", 0: "outlier", 1: "shift"}
+_LONGEST_DECAY = 400  # rows, after which nothing is left of the slowest temporary change
 
 
 class Event(NamedTuple):
-    """A jump at `row`, of which the share `fade` remains a row later; or, with None, a bend."""
+    """A jump at `row`, of which the share `decay` remains a row later; if None, a trend break."""
 
     row: int
-    fade: float | None
+    decay: float | None
     series: tuple[int, ...] = ()
     sizes: tuple[float, ...] = ()  # one for each of `series`
     pvalue: float = 1.0
@@ -23,28 +28,43 @@ class Event(NamedTuple):
 
     @property
     def kind(self) -> str:
-        return _KINDS.get(self.fade, "transitory")
+        return _KINDS.get(self.decay, "transitory")
 
-    def path(self, nobs: int) -> Array:
-        """Return the effect of an event of size 1."""
-        out = np.zeros(nobs)
-        if self.fade is None:
-            out[self.row :] = np.arange(1, nobs - self.row + 1)
-        elif self.fade == 1:
-            out[self.row :] = 1
-        else:
-            after = out[self.row : self.row + 400]  # by then the slowest has faded
-            after[:] = (
-                self.fade ** np.arange(len(after)) if self.fade else np.arange(len(after)) < 1
-            )
-        return out
+    def end(self, nobs: int) -> int:
+        """Return the row from which the event has no effect, or else `nobs`."""
+        if self.decay in (None, 1):
+            return nobs
+        return min(self.row + (_LONGEST_DECAY if self.decay else 1), nobs)
+
+    def _response(self, first: int, stop: int) -> Array | float:
+        """Return the effect of size 1 on the rows first:stop, which the event must reach."""
+        if self.decay in (0, 1):
+            return 1.0
+        elapsed = np.arange(first - self.row, stop - self.row, dtype=float)
+        return elapsed + 1 if self.decay is None else self.decay**elapsed
+
+    def path(self, nobs: int, start: int = 0) -> Array:
+        """Return the effect of an event of size 1, on the rows start:nobs."""
+        path = np.zeros(nobs - start)
+        if (first := max(self.row, start)) < (stop := self.end(nobs)):
+            path[first - start : stop - start] = self._response(first, stop)
+        return path
 
 
-def effects(events: Iterable[Event], shape: tuple[int, ...]) -> Array:
-    """Return what the events add to the series."""
+def effects(events: Iterable[Event], shape: tuple[int, ...], start: int = 0) -> Array:
+    """Return what the events add to the series, on `shape[0]` rows from `start`."""
     total = np.zeros(shape, order="F")
     for event in events:
-        path = event.path(shape[0])
-        for i, size in zip(event.series, event.sizes, strict=True):
-            total[:, i] += size * path
+        if (first := max(event.row, start)) < (stop := event.end(start + shape[0])):
+            path = event.path(stop, first)
+            for i, size in zip(event.series, event.sizes, strict=True):
+                total[first - start : stop - start, i] += size * path
     return total
+
+
+def without(y: Array, events: list[Event], start: int = 0) -> Array:
+    """Return series that begin at row `start`, less the events; `y` itself if there are none."""
+    if not events:
+        return y
+    total = effects(events, y.shape, start)
+    return np.subtract(y, total, out=total)

@@ -1,16 +1,18 @@
 """What was taken out of a sample: the record, and its words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from cointrank._adjust import search
 from cointrank._adjust.events import Event, effects
 from cointrank._adjust.request import Request
-from cointrank._adjust.seasons import Cycle
+from cointrank._adjust.search import Decomposition
+from cointrank._adjust.seasonal import WEEKS, Seasonal
 from cointrank._display.words import listed
+from cointrank._feedback import Note, progress_bar
 from cointrank._input import dates
 from cointrank._input.labels import label, listing
 from cointrank._input.sample import Sample
@@ -23,7 +25,7 @@ _NOUNS = {
     "bend": ("a bend in the trend", "bends in the trend"),
 }
 _SEASONS = {2: "half-yearly", 4: "quarterly", 12: "monthly"}
-_DUMMY_CHANGES = 6  # a regressor that changes no more often marks dates
+_QUICK = 20_000  # cells: so small a sample needs no progress bar
 _NAMED = 4  # the most events of a kind that a sentence dates
 
 
@@ -32,55 +34,104 @@ class Removal:
     """The user's sample, and the seasons and events in it, in the series' own units."""
 
     original: Sample
-    period: int
-    seasonal: Array | float
+    seasonal: Seasonal
     events: list[Event]
-    near_misses: tuple[Event, ...] = ()  # found beside a date that the user gave, and left in
-    cycle: Cycle | None = None
+    # What was found, and left in:
+    near_misses: Sequence[Event] = ()  # events beside a date that the user gave
+    shocks: Sequence[Event] = ()  # innovational outliers
+    refused: Sequence[Event] = ()  # trend breaks whose removal would distort some series
+    distorted: Sequence[int] = ()  # those series, or the ones that a given break distorts
+    seasonal_roots: tuple[int, Sequence[int]] = (0, ())  # a period, and the series with them
 
     def __bool__(self) -> bool:
-        return bool(self.period or self.events)
+        return bool(self.seasonal or self.events)
+
+    @property
+    def period(self) -> int:
+        return self.seasonal.period
 
     @property
     def effects(self) -> Array:
-        return effects(self.events, self.original.values.shape) + self.seasonal
+        total = effects(self.events, self.original.values.shape)
+        total += self.seasonal.at()
+        return total
 
     def effects_at(self, rows: Array) -> Array:
         """Return the effects on these rows. After the sample, seasons and events run on."""
-        (n, p), stop = self.original.values.shape, int(rows.max()) + 1
-        total = effects(self.events, (max(stop, n), p))[rows]
-        if self.cycle is None:
-            return total
-        period, phase = self.cycle
-        means = np.zeros((period, p))
-        means[phase] = self.seasonal
-        if stop > n:
-            index = self.original.index
-            later = dates.phases(index.append(dates.following(index, stop - n)), period)
-            by_row = (phase[-1] + np.arange(1, stop - n + 1)) % period
-            phase = later if (later[:n] == phase).all() else np.append(phase, by_row)
-        return np.asarray(total + means[phase[rows]])
+        (n, p), start, stop = self.original.values.shape, int(rows.min()), int(rows.max()) + 1
+        seasonal = self.seasonal.extended(self.original.index, stop - n).at(rows)
+        return np.asarray(effects(self.events, (stop - start, p), start)[rows - start] + seasonal)
 
     @property
     def bends(self) -> list[int]:
+        """The rows of the trend breaks."""
         return [event.row for event in self.events if event.kind == "bend"]
 
     @property
     def parameters(self) -> int:
         """How many coefficients were estimated, on average for a series."""
         sizes = sum(len(event.series) for event in self.events)
-        return max(self.period - 1, 0) + round(sizes / self.original.width)
+        return self.seasonal.parameters + round(sizes / self.original.width)
 
     @property
     def note(self) -> str:
         return f"Removed beforehand: {self.words}."
 
     @property
+    def notes(self) -> list[str]:
+        """What was left in on purpose."""
+        notes = self._distortion() if self.refused else []
+        if self.shocks:
+            one = len(self.shocks) == 1
+            notes.append(
+                f"{'A large shock' if one else 'Large shocks'} {self._dated(self.shocks)} "
+                f"{'was' if one else 'were'} left in, since the relations may go on to undo "
+                f"{'it (an innovational outlier)' if one else 'them (innovational outliers)'}."
+            )
+        return notes
+
+    @property
     def doubts(self) -> list[str]:
-        return [
-            f"The series have {_NOUNS[x.kind][0]} at {self._placed(x)}, beside a date that you "
-            "gave, and it was left in. Check your date: it should be the first row affected."
+        """What was found, is still in the series, and can give a wrong rank."""
+        doubts: list[str] = [
+            Note(
+                f"The series have {_NOUNS[x.kind][0]} at {self._placed(x)}, beside a date that "
+                "you gave, and it was left in.",
+                "Check your date: it should be the first row affected.",
+            )
             for x in self.near_misses
+        ]
+        return [
+            *doubts,
+            *([] if self.refused else self._distortion()),
+            *self._seasonal_unit_roots(),
+        ]
+
+    def _distortion(self) -> list[str]:
+        if not self.distorted:
+            return []
+        names = listing([self.original.names[i] for i in self.distorted])
+        harm = f"{names} by more than the whole range of the data, and away from a straight line"
+        advice = (
+            "The growth rates may drift, as in I(2) series: try fewer series, or their changes."
+        )
+        if not self.refused:
+            return [Note(f"Removing the trend breaks moves {harm}.", advice)]
+        when = listed([self._row(x.row) for x in sorted(self.refused, key=lambda x: x.row)])
+        statement = f"The trend seems to break at {when}. That was left in, as its removal would"
+        return [Note(f"{statement} move {harm}.", advice)]
+
+    def _seasonal_unit_roots(self) -> list[str]:
+        period, series = self.seasonal_roots
+        if not series:
+            return []
+        names = listing([self.original.names[i] for i in series])
+        return [
+            Note(
+                f"The seasonal pattern of {names} drifts, as it does with seasonal unit roots at "
+                f"period {period}. Seasonal means cannot remove it, and it can fake a relation.",
+                f"Use seasonally adjusted series, or means over {period} rows that do not overlap.",
+            )
         ]
 
     @cached_property
@@ -88,7 +139,9 @@ class Removal:
         """The adjusted sample, with a note of what it lacks."""
         if not self:
             return self.original
-        sample = self.original.with_values(self.original.values - self.effects, [self.note])
+        values = self.effects
+        np.subtract(self.original.values, values, out=values)
+        sample = self.original.with_values(values, [self.note])
         # A copy, so that no cycle of references keeps long series in memory.
         return replace(sample, removed=replace(self), removed_rows=None)
 
@@ -103,54 +156,86 @@ class Removal:
         """Return the names of the series that an event moves."""
         return [self.original.names[i] for i in event.series]
 
+    def _row(self, row: int) -> str:
+        return self.date(row) if self.original.named else f"row {self.date(row)}"
+
     def _placed(self, event: Event) -> str:
         count, p = len(event.series), self.original.width
         where = listing(self.names(event)) if count < 3 else f"{count} series"
-        where = "all series" if count == p > 1 else where
-        return f"{'row ' * (not self.original.named)}{self.date(event.row)} ({where})"
+        return f"{self._row(event.row)} ({'all series' if count == p > 1 else where})"
+
+    def _dated(self, events: Sequence[Event]) -> str:
+        if len(events) <= _NAMED:
+            return f"at {listed([self._placed(event) for event in events])}"
+        span = f"{self.date(events[0].row)} and {self.date(events[-1].row)}"
+        return f"between {span}" if self.original.named else f"between rows {span}"
+
+    def _seasonal_words(self) -> list[str]:
+        season, period = self.original.season, len(self.seasonal.means)
+        parts = [] if self.seasonal.years is None else ["a yearly cycle"]
+        if season and season[0] == period:
+            parts.append(f"{_SEASONS[period]} seasonal means")
+        elif period == WEEKS and dates.calendar(self.original.index) is not None:
+            parts = [f"a yearly cycle of seasonal means of period {period}"]
+        elif period:
+            parts.append(f"seasonal means of period {period}")
+        return parts
 
     @property
     def words(self) -> str:
         """List what was removed, for use in a sentence."""
-        season = self.original.season
-        calendar = season and season[0] == self.period
-        parts = [f"seasonal means of period {self.period}"] * bool(self.period)
-        if calendar:
-            parts = [f"{_SEASONS[self.period]} seasonal means"]
+        parts = self._seasonal_words()
         for kind, (one, many) in _NOUNS.items():
-            own = [event for event in self.events if event.kind == kind]
-            if len(own) > _NAMED:
-                span = " and ".join(self.date(event.row) for event in (own[0], own[-1]))
-                parts.append(
-                    f"{len(own)} {many} between {'rows ' * (not self.original.named)}{span}"
-                )
-            elif own:
-                places = listed([self._placed(event) for event in own])
-                parts.append(f"{one if len(own) == 1 else many} at {places}")
+            if events := [event for event in self.events if event.kind == kind]:
+                count = f"{len(events)} " if len(events) > _NAMED else ""
+                parts.append(f"{count}{one if len(events) == 1 else many} {self._dated(events)}")
         if len(parts) > 2:
             return f"{'; '.join(parts[:-1])}; and {parts[-1]}"
         return listed(parts) if parts else ""
 
 
+def _standardized(sample: Sample) -> Array:
+    """Return the series from 0, less their median drift, in standard deviations of the changes."""
+    y, every = sample.values - sample.values[0], sample.nobs // 2000 + 1
+    y /= sample.scale
+    time = np.arange(sample.nobs)
+    for series, drift in zip(y.T, np.median(y[1::every] - y[:-1:every], axis=0), strict=True):
+        series -= drift * time
+    return y
+
+
 def remove(sample: Sample, asked: Request) -> Removal:
     """Search the sample as asked."""
-    y, n = (sample.values - sample.values[0]) / sample.scale, sample.nobs
-    every = n // 2000 + 1
-    y -= np.outer(np.median(y[1::every] - y[:-1:every], axis=0), np.arange(n)).T
-    # A dummy would hide an event at its date, yet allow only for that event's first rows.
-    is_dummy = (np.diff(sample.exog, axis=0) != 0).sum(axis=0) <= _DUMMY_CHANGES
-    found = search.find(y, sample.exog[:, ~is_dummy], asked)
-    events = [
-        event._replace(sizes=tuple(event.sizes * sample.scale[list(event.series)]))
-        for event in sorted(found.events, key=lambda event: (event.row, event.kind))
-    ]
-    given = [x.row for x in events if x.given]
-    wanted = [x for x in events if x.given or x.kind in asked.sought]
-    near = tuple(
-        x for x in events if x not in wanted and any(0 < abs(x.row - row) < 4 for row in given)
-    )
-    if found.cycle is None:
-        return Removal(sample, 0, 0.0, wanted, near)
+    y = _standardized(sample)
+    if y.size < _QUICK:
+        parts = Decomposition(y, sample.exog, asked, lambda: None).run()
+    else:
+        with progress_bar(0, "Seasons, outliers and breaks") as bar:
+            parts = Decomposition(y, sample.exog, asked, bar.update).run()
+
+    def in_units(events: Sequence[Event]) -> list[Event]:
+        return [
+            event._replace(sizes=tuple(event.sizes * sample.scale[list(event.series)]))
+            for event in sorted(events, key=lambda event: (event.row, event.kind))
+        ]
+
+    events, shocks = in_units(parts.events), in_units(parts.shocks)
+    given = np.array([x.row for x in events if x.given])
+    unwanted = [x for x in [*events, *shocks] if not x.given and x.kind not in asked.sought]
     return Removal(
-        sample, found.cycle.period, found.seasonal * sample.scale, wanted, near, found.cycle
+        sample,
+        parts.seasonal.times(np.diag(sample.scale)),
+        [x for x in events if x not in unwanted],
+        [x for x in unwanted if np.isin(np.abs(x.row - given), (1, 2, 3)).any()],
+        [x for x in shocks if x not in unwanted],
+        in_units(parts.refused),
+        parts.distorted,
+        parts.seasonal_roots,
     )
+
+
+def resized(sample: Sample, events: Sequence[Event]) -> Array:
+    """Return the sample's series without these shifts and trend breaks, sized anew."""
+    breaks = [(event.row, event.kind) for event in events]
+    asked = Request(cycles=[], imposed=False, outliers=[], breaks=breaks, sought=())
+    return remove(sample, asked).sample.values

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from cointrank import _checks
+from cointrank._adjust import yearly
 from cointrank._adjust.events import BREAKS, JUMPS
 from cointrank._adjust.seasons import Cycle
 from cointrank._input import dates
 from cointrank._input.labels import label, spanned
 from cointrank._input.sample import Sample
+from cointrank._numerics import Array
 
 _SHORTEST_REGIME = {"shift": 1, "bend": 4, None: 4}
 
@@ -24,6 +26,7 @@ class Request(NamedTuple):
     outliers: Sequence[int]
     breaks: Sequence[tuple[int, str | None]]  # the kind is None where the data must tell
     sought: tuple[str, ...]
+    years: Array | None = None  # each row's time, if a smooth yearly cycle is to be tested
 
 
 def is_auto(option: Any) -> bool:
@@ -88,9 +91,9 @@ def _breaks(sample: Sample, breaks: Any) -> list[tuple[int, str | None]]:
     by_row: dict[int, str | None] = {}
     for row, kind in zip(rows, kinds, strict=True):
         by_row[row] = kind if by_row.get(row, kind) == kind else None  # two spellings of a date
-    found = sorted(by_row.items())
+    in_order = sorted(by_row.items())
     before = 0
-    for row, kind in found:
+    for row, kind in in_order:
         least, start = _SHORTEST_REGIME[kind], before if kind != "shift" else 0
         if (rows_left := min(row - start, sample.nobs - row)) < least:
             raise ValueError(
@@ -99,7 +102,7 @@ def _breaks(sample: Sample, breaks: Any) -> list[tuple[int, str | None]]:
                 "or give it in outliers."
             )
         before = before if kind == "shift" else row
-    return found
+    return in_order
 
 
 def request(sample: Sample, seasons: Any, outliers: Any, breaks: Any) -> Request:
@@ -110,6 +113,7 @@ def request(sample: Sample, seasons: Any, outliers: Any, breaks: Any) -> Request
         sorted({row for span in _spans(sample, outliers, "outliers") for row in span}),
         _breaks(sample, breaks),
         JUMPS * is_auto(outliers) + BREAKS * is_auto(breaks),
+        yearly.testable_years(sample.index) if is_auto(seasons) and not sample.season else None,
     )
     count = len(asked.outliers) + len(asked.breaks)
     sample.require_rows(3 * count + 4, f"{count} dates in outliers and breaks")

@@ -96,7 +96,13 @@ class Adjustment(Prepared):
         found, sample = self._found, self._found.original
         verdict = f"Removed: {found.words}." if found else "Nothing was removed."
         tables = event_tables(self)
-        notes = [*sample.doubts, *found.doubts, *sample.notes, *[_SIZES] * len(tables)]
+        notes = [
+            *sample.doubts,
+            *found.doubts,
+            *sample.notes,
+            *found.notes,
+            *[_SIZES] * len(tables),
+        ]
         return Summary("Seasons, outliers and breaks", verdict, tables, notes)
 
     def plot(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:

@@ -1,66 +1,73 @@
-"""Seasons, jumps and bends, each found in turn given the others until none changes."""
+"""Seasons, jumps and trend breaks, each estimated in turn given the others until none changes."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc
 
-from cointrank._adjust import background, bends, jumps, seasons
-from cointrank._adjust.events import Event, effects
+from cointrank._adjust import innovations, outliers, prewhitening, regressors, seasons, trend_breaks
+from cointrank._adjust.events import Event, without
+from cointrank._adjust.prewhitening import Prewhitener
 from cointrank._adjust.request import Request
-from cointrank._adjust.seasons import Cycle
+from cointrank._adjust.seasonal import Seasonal, estimate
 from cointrank._numerics import Array
+from cointrank._numerics.ecm import Regression
 from cointrank._numerics.linalg import step_factor
 
 _PASSES = 5
 _REGIME = 9  # rows: two more than a jump can put out of use
-_SETTLED = 0.2  # in usual changes
+_CONVERGED = 0.2  # in standard deviations of the changes
 _VANISHING = 1e-8
 _ENOUGH = 5000  # rows, to tell how often a series moves
+_DUMMY_LEVEL = 0.001  # at which an event must still be significant beside the user's dummies
+_FITTED_DATES = 3000  # the most series times squared dates of outliers that are fitted one by one
 
 
-class Found(NamedTuple):
-    """A seasonal pattern and events, in the units of the series that were searched."""
+class Components(NamedTuple):
+    """What a search found, in the units of the series that it was given."""
 
-    cycle: Cycle | None
-    seasonal: Array | float
+    seasonal: Seasonal
     events: list[Event]
-    relations: int = 0  # in the model that sized the events
+    rank: int = 0  # of the model that gave the events their sizes
+    shocks: Sequence[Event] = ()  # innovational outliers, which are not to be removed
+    refused: Sequence[Event] = ()  # trend breaks whose removal would distort the series
+    distorted: Sequence[int] = ()  # those series, or the ones that a given break distorts
+    seasonal_roots: tuple[int, Sequence[int]] = (0, ())  # a period, and the series with them
 
     @property
     def outline(self) -> tuple[object, ...]:
         return tuple(sorted((x.row, x.kind) for x in self.events))
 
-    def is_near(self, other: "Found", series: int) -> bool:
-        """Tell whether the shifts have settled: the model that sizes them rests on their sizes."""
-        gap = np.zeros(series)
-        for sign, own in ((1, self), (-1, other)):
-            for x in (x for x in own.events if x.kind == "shift"):
+    def has_converged(self, last: "Components") -> bool:
+        """Tell whether dates, kinds and shifts have settled: the model rests on the shifts."""
+        gap = np.zeros(self.seasonal.means.shape[1])
+        for sign, events in ((1, self.events), (-1, last.events)):
+            for x in (x for x in events if x.kind == "shift"):
                 gap[list(x.series)] += sign * np.array(x.sizes)
-        return bool(np.abs(gap).max() < _SETTLED)
+        return self.outline == last.outline and bool(np.abs(gap).max() < _CONVERGED)
 
+    def among(self, positions: Array, series: int) -> "Components":
+        """Return these components for the series at `positions` among so many."""
 
-def _given(search: jumps.Search, request: Request, others: list[Event]) -> list[Event]:
-    """Return the events at the user's dates, each of the kind and in the series that fit best."""
-    every = tuple(range(search.y.shape[1]))
-    events = [Event(row, 0.0, every, given=True) for row in request.outliers]
-    for row, kind in request.breaks:
-        either = [Event(row, fade, every, given=True) for fade in (1.0, None)]
-        events += [event for event in either if kind in (None, event.kind)]
-    for i, event in enumerate(events):
-        rest = [*others, *events[:i], *events[i + 1 :]]
-        if event.kind == "bend":
-            events[i] = bends.judged(search.y, search.background, event, rest)
-        elif event.kind == "shift" or event.row + 1 in request.outliers:
-            events[i] = search.given(event, rest, [event.fade or 0.0])
-        else:  # only the last of a run of dates can show a rate of fading
-            events[i] = search.given(event, rest, jumps.FADING)
-    for row in (row for row, kind in request.breaks if kind is None):
-        both = [x for x in search.run([*others, *events], False) if x.given and x.row == row]
-        weaker = max((x for x in both if x.fade in (1, None)), key=lambda x: (x.pvalue, not x.fade))
-        if weaker.pvalue >= bends.LEVEL:
-            events = [x for x in events if x[:2] != weaker[:2]]
-    return events
+        def moved(some: Sequence[int]) -> tuple[int, ...]:
+            return tuple(positions[list(some)].tolist())
+
+        events, shocks, refused = (
+            [x._replace(series=moved(x.series)) for x in group]
+            for group in (self.events, self.shocks, self.refused)
+        )
+        seasonal, (period, roots) = (
+            self.seasonal.times(np.eye(series)[positions]),
+            self.seasonal_roots,
+        )
+        roots = moved(roots)
+        return Components(
+            seasonal, events, self.rank, shocks, refused, moved(self.distorted), (period, roots)
+        )
 
 
 def _spaced(rows: list[int], nobs: int) -> list[int]:
@@ -72,70 +79,28 @@ def _spaced(rows: list[int], nobs: int) -> list[int]:
     return kept[1:]
 
 
-def _again(y: Array, exog: Array, request: Request, last: Found, late: bool) -> Found:
-    """Search the series afresh, against a model fitted without what was found `last`."""
-    bent = [x for x in last.events if x.kind == "bend"]
-    rough = effects([x for x in last.events if x.kind != "bend"], y.shape)
-    cycle = request.cycles[0] if request.imposed else seasons.detect(y - rough, request.cycles)
-    seasonal = 0.0 if cycle is None else seasons.pattern(y - rough, cycle)
-    if not (request.sought or request.outliers or request.breaks):
-        return Found(cycle, seasonal, [])
-    y = y - seasonal
-    rows = {x.row for x in bent} | {row for row, _ in request.breaks}
-    model = background.regression(y - rough, exog, _spaced(sorted(rows), len(y)))
-    own, r = background.independent(y - rough, exog), None
-    if model is not None:
-        with suppress(np.linalg.LinAlgError):
-            # A relation that vanishes was broken by an error in some shift: keep it, to mend that.
-            least = last.relations * any(x.kind == "shift" for x in last.events)
-            own = background.fitted(model, factored := model.factor(), exog, least)
-            r = factored
-    search = jumps.Search(y, own, y - effects(last.events, y.shape) if last.events else None)
-    bent = [x for x in bent if not x.given]
-    known = [*bent, *_given(search, request, [x for x in last.events if not x.given])]
-    events = search.run(known, bool(request.sought))
-    found = Found(cycle, seasonal, events, own.pulled.shape[1])
-    if "bend" not in request.sought or model is None or r is None or bent:
-        return found
-    if found.outline != last.outline and not late:
-        return found  # a bend is sought only once the jumps have settled
-    bent = bends.search(y - rough, exog, model, r, y.shape[1] - own.pulled.shape[1])
-    return found._replace(events=search.run([*events, *bent], False)) if bent else found
-
-
-def _leaves_variation(y: Array, found: Found) -> bool:
-    """Tell whether every combination still moves: a policy rate may be nothing but jumps."""
-    if not found.events and not found.cycle:
-        return True
-    rest = y - found.seasonal - effects(found.events, y.shape)
-    return bool((step_factor(rest).diagonal() > _VANISHING * step_factor(y).diagonal()).all())
-
-
-def _settled(y: Array, exog: Array, request: Request) -> tuple[Found | None, bool]:
-    """Return the last pass that left some variation, if any did, and whether all did."""
-    found, last = None, Found(None, 0.0, jumps.spikes(y) if request.sought else [])
-    with np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
-        for done in range(_PASSES):
-            usable = False
-            with suppress(np.linalg.LinAlgError, FloatingPointError):
-                usable = _leaves_variation(y, new := _again(y, exog, request, last, done == 2))
-            if not usable:
-                return found, False
-            found = new
-            if found.outline == last.outline and found.is_near(last, y.shape[1]):
-                break
-            last = found
-    return found, True
-
-
-def _beside(stepwise: int, y: Array, exog: Array, request: Request) -> Found:
-    """Search all the series but one, which is left as it is."""
-    others = np.delete(np.arange(y.shape[1]), stepwise)
-    found = find(y[:, others], exog, request)
-    return found._replace(
-        seasonal=np.insert(found.seasonal, stepwise, 0, axis=1) if found.cycle else 0.0,
-        events=[x._replace(series=tuple(others[list(x.series)].tolist())) for x in found.events],
-    )
+def _at_given_dates(search: outliers.Search, request: Request, others: list[Event]) -> list[Event]:
+    """Return the events at the user's dates, each of the kind and in the series that fit best."""
+    every = tuple(range(search.y.shape[1]))
+    events = [Event(row, 0.0, every, given=True) for row in request.outliers]
+    for row, kind in request.breaks:
+        either = [Event(row, decay, every, given=True) for decay in (1.0, None)]
+        events += [event for event in either if kind in (None, event.kind)]
+    for i, event in enumerate(events):
+        rest = [*others, *events[:i], *events[i + 1 :]]
+        if event.kind == "bend":
+            events[i] = trend_breaks.tested(search.y, search.model, event, rest)
+        elif event.kind == "shift" or event.row + 1 in request.outliers:
+            events[i] = search.given(event, rest, [event.decay or 0.0])
+        else:  # only the last of a run of dates can show a rate of decay
+            events[i] = search.given(event, rest, outliers.TEMPORARY)
+    for row in (row for row, kind in request.breaks if kind is None):
+        both = [x for x in search.run([*others, *events], False) if x.given and x.row == row]
+        breaks = (x for x in both if x.decay in (1, None))
+        weaker = max(breaks, key=lambda x: (x.pvalue, not x.decay))
+        if weaker.pvalue >= trend_breaks.LEVEL:
+            events = [x for x in events if x[:2] != weaker[:2]]
+    return events
 
 
 def _stepwise(y: Array, plainly: bool) -> int | None:
@@ -143,25 +108,175 @@ def _stepwise(y: Array, plainly: bool) -> int | None:
 
     Its jumps are no events. It does so `plainly` if it seldom moves, and no move stands out.
     """
-    moves = np.abs(np.diff(y[:_ENOUGH], axis=0))
-    still = (moves < _VANISHING).mean(axis=0)
+    still = (np.abs(np.diff(y[:_ENOUGH], axis=0)) < _VANISHING).mean(axis=0)
     for i in np.flatnonzero(still > (0.8 if plainly else 0.5)):
-        own = np.abs(np.diff(y[:, i]))
-        if not plainly or own.max() < 6 * np.median(own[own >= _VANISHING]):
+        moves = np.abs(np.diff(y[:, i]))
+        if not plainly or moves.max() < 6 * np.median(moves[moves >= _VANISHING]):
             return int(i)
     return None
 
 
-def find(y: Array, exog: Array, request: Request) -> Found:
-    """Return what the series contain. They should be of one scale, and free of drift."""
-    if y.shape[1] > 1 and (stepwise := _stepwise(y, True)) is not None:
-        return _beside(stepwise, y, exog, request)
-    found, whole = _settled(y, exog, request)
-    if y.shape[1] > 1 and not whole and (stepwise := _stepwise(y, False)) is not None:
-        return _beside(stepwise, y, exog, request)
-    if found is None and (request.imposed or request.outliers or request.breaks):
-        raise ValueError(
-            "Without these seasons and events, a combination of the series has no random "
-            "variation left. Remove dummies and other fixed patterns from the columns."
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """A search of series that are of one scale, and free of drift. It calls `tick` at each step."""
+
+    y: Array
+    exog: Array
+    request: Request
+    tick: Callable[[], object]
+
+    @cached_property
+    def _regressors(self) -> Array:
+        """Those beside which jumps are sought.
+
+        A dummy would hide an event at its date, yet allow only for that event's first rows.
+        """
+        exog = self.exog
+        return regressors.with_lag(exog[:, ~regressors.is_dummy(exog)]) if exog.size else exog
+
+    def _model(
+        self, y: Array, exog: Array, rows: set[int], least: int = 0, trimmed: bool = True
+    ) -> tuple[Prewhitener, tuple[Regression, Array] | None]:
+        """Return the filter for series without jumps, and any regression and factor behind it."""
+        breaks = _spaced(sorted(rows), len(y))
+        if prewhitening.has_room(y, exog.shape[1] + 2 * len(breaks)):
+            with suppress(np.linalg.LinAlgError):
+                weights = prewhitening.trimming_weights(y, exog) if trimmed else None
+                model = prewhitening.regression(y, exog, breaks, weights)
+                assert model is not None
+                self.tick()
+                r = model.factor()
+                return prewhitening.fitted(model, r, exog, len(breaks), least), (model, r)
+        return prewhitening.random_walks(y, exog), None
+
+    def _pass(self, last: Components, late: bool) -> Components:
+        """Search the series afresh, against a model fitted without what was found `last`."""
+        request, exog = self.request, self._regressors
+        breaks = [x for x in last.events if x.kind == "bend"]
+        jumps = [x for x in last.events if x.kind != "bend"]
+        seasonal = estimate(without(self.y, jumps), self.exog, request)
+        if not (request.sought or request.outliers or request.breaks):
+            return Components(seasonal, [])
+        y = seasonal.removed_from(self.y)
+        rows = {x.row for x in breaks} | {row for row, _ in request.breaks}
+        # A relation that vanishes was broken by an error in some shift: keep it, to mend that.
+        least = last.rank * any(x.kind == "shift" for x in jumps)
+        model, fit = self._model(without(y, jumps), exog, rows, least)
+        breaks = [x for x in breaks if not x.given]
+        if fit and jumps:  # the search needs the memory; these series are quick to make again
+            fit = replace(fit[0], y=y), fit[1]
+        search = outliers.Search(y, model, last.events, self.tick)
+        known = _at_given_dates(search, request, [x for x in last.events if not x.given])
+        new = Components(seasonal, search.run([*breaks, *known], bool(request.sought)), model.rank)
+        # Trend breaks are sought once the jumps have settled.
+        if "bend" not in request.sought or not fit or breaks:
+            return new
+        if new.outline != last.outline and not late:
+            return new
+        del search
+        self.tick()
+        regression, trends = replace(fit[0], y=without(y, jumps)), y.shape[1] - model.rank
+        if not (breaks := trend_breaks.search(regression, fit[1], exog, trends)):
+            return new
+        del regression
+        search = outliers.Search(y, model, last.events, self.tick)
+        return new._replace(events=search.run([*new.events, *breaks], False))
+
+    def _adjusted(self, parts: Components) -> Array:
+        return without(parts.seasonal.removed_from(self.y), parts.events)
+
+    def _leaves_variation(self, parts: Components) -> bool:
+        """Tell whether every combination still moves: a policy rate may be nothing but jumps."""
+        if not parts.events and not parts.seasonal:
+            return True
+        before, after = (step_factor(y).diagonal() for y in (self.y, self._adjusted(parts)))
+        return bool((after > _VANISHING * before).all())
+
+    def _iterate(self) -> tuple[Components | None, bool]:
+        """Return the last pass that left some variation, if any did, and whether all did."""
+        first = (
+            outliers.spikes(regressors.changes(self.y, self.exog)) if self.request.sought else []
         )
-    return found or Found(None, 0.0, [])
+        parts, last = None, Components(Seasonal.none(self.y.shape[1]), first)
+        with np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
+            for done in range(_PASSES):
+                usable = False
+                with suppress(np.linalg.LinAlgError, FloatingPointError):
+                    usable = self._leaves_variation(new := self._pass(last, done == 2))
+                if not usable:
+                    return parts, False
+                parts = new
+                if parts.has_converged(last):
+                    break
+                last = parts
+        return parts, True
+
+    def _modelled(self, parts: Components) -> list[Event]:
+        """Return the events that are not significant once the user's dummies are allowed for."""
+        if all(x.given for x in parts.events) or not regressors.is_dummy(self.exog).any():
+            return []
+        y, exog = parts.seasonal.removed_from(self.y), np.hstack([self._regressors, self.exog])
+        rows = {x.row for x in parts.events if x.kind == "bend" and x.given}
+        model, _ = self._model(self._adjusted(parts), exog, rows, trimmed=False)
+        walds = model.estimate(parts.events, model.gradient(model.residuals(y)))[1]
+        return [
+            x
+            for x, wald in zip(parts.events, walds, strict=True)
+            if not x.given and chdtrc(len(x.series), wald) > _DUMMY_LEVEL
+        ]
+
+    def _harmless(self, parts: Components) -> Components:
+        """Leave in the series those events that it would be wrong to remove."""
+        modelled = self._modelled(parts)
+        events = [x for x in parts.events if x.kind == "shift" or x not in modelled]
+        parts = parts._replace(events=events)
+        if breaks := [x for x in events if x.kind == "bend"]:
+            distorted = trend_breaks.distorted(self._adjusted(parts), breaks)
+            if distorted and (refused := [x for x in breaks if not x.given]):
+                sought = tuple(kind for kind in self.request.sought if kind != "bend")
+                again = replace(self, request=self.request._replace(sought=sought))._search()
+                return again._replace(refused=refused, distorted=distorted)
+            parts = parts._replace(distorted=distorted)
+        if not any(x.kind == "shift" for x in events):
+            return parts
+        y = parts.seasonal.removed_from(self.y)
+        shocks = innovations.shocks(y, self._regressors, events, modelled, self.tick)
+        return parts._replace(
+            events=[x for x in events if x not in shocks],
+            shocks=[x for x in shocks if x not in modelled],
+        )
+
+    def _beside(self, stepwise: int) -> Components:
+        """Search all the series but one, which is left as it is."""
+        others = np.delete(np.arange(self.y.shape[1]), stepwise)
+        return replace(self, y=self.y[:, others])._search().among(others, self.y.shape[1])
+
+    def _search(self) -> Components:
+        y, request = self.y, self.request
+        if y.shape[1] > 1 and (stepwise := _stepwise(y, True)) is not None:
+            return self._beside(stepwise)
+        parts, whole = self._iterate()
+        if y.shape[1] > 1 and not whole and (stepwise := _stepwise(y, False)) is not None:
+            return self._beside(stepwise)
+        if parts is None and (request.imposed or request.outliers or request.breaks):
+            raise ValueError(
+                "Without these seasons and events, a combination of the series has no random "
+                "variation left. Remove dummies and other fixed patterns from the columns."
+            )
+        if parts is None:
+            return Components(Seasonal.none(y.shape[1]), [])
+        head = without(y[: seasons.ENOUGH], parts.events)
+        roots = seasons.unit_roots(head, request.cycles, self.exog)
+        return self._harmless(parts._replace(seasonal_roots=roots))
+
+    def run(self) -> Components:
+        """Return what the series contain."""
+        rows = self.request.outliers
+        if len(rows) ** 2 * self.y.shape[1] <= _FITTED_DATES:
+            return self._search()
+        filled = without(self.y, outliers.interpolated(self.y, rows))
+        parts = replace(self, y=filled, request=self.request._replace(outliers=[]))._search()
+        given = set(rows)
+        events = [x for x in parts.events if x.given or x.row not in given]
+        parts = parts._replace(events=events)
+        return parts._replace(events=[*events, *outliers.interpolated(self._adjusted(parts), rows)])

@@ -9,8 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from cointrank._adjust.events import BREAKS, Event, effects
-from cointrank._adjust.removal import Removal, remove
-from cointrank._adjust.request import Request
+from cointrank._adjust.removal import Removal, resized
 from cointrank._ecm import fitting
 from cointrank._ecm.fitting import Fit
 from cointrank._ecm.specification import Break, Specification
@@ -72,7 +71,4 @@ def with_sizing_error(sample: Sample, values: Array) -> Array:
     """Return a bootstrap's draw with the error that estimating the breaks would leave in it."""
     if not (events := breaks(sample)):
         return values
-    broken = sample.with_values(values + effects(events, values.shape))
-    dates = [(event.row, event.kind) for event in events]
-    asked = Request(cycles=[], imposed=False, outliers=[], breaks=dates, sought=())
-    return remove(broken, asked).sample.values
+    return resized(sample.with_values(values + effects(events, values.shape)), events)

@@ -25,7 +25,7 @@ class Dummy(NamedTuple):
 
     @property
     def is_impulse(self) -> bool:
-        return self.event.fade == _IMPULSE
+        return self.event.decay == _IMPULSE
 
 
 def impulse_rows(spec: Specification, k: int, nobs: int) -> list[int]:

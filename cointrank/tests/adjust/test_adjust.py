@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import cointrank as cr
-from cointrank._adjust import background
+from cointrank._adjust import prewhitening
 from cointrank._adjust.events import Event
 from cointrank.tests.helpers import each_model, frame, no_doubts, pair, system, walks
 
@@ -76,20 +76,21 @@ def test_a_shock_to_a_common_trend_breaks_no_relation():
 
 def test_sizes_are_those_of_least_squares_written_naively():
     y, exog = np.asfortranarray(system(150, 3, 1, 0)[0]), walks(150, 1, 1) % 1
-    model = background.regression(y, exog, [])
-    own = background.fitted(model, model.factor(), exog)
+    regression = prewhitening.regression(y, exog, [])
+    model = prewhitening.fitted(regression, regression.factor(), exog, 0)
     events = [
+        Event(0, 0.0, (0,)),
+        Event(2, 1.0, (1,)),
         Event(40, 0.0, (1,)),
         Event(41, 0.5, (0, 2)),
         Event(90, 1.0, (2,)),
         Event(70, None, (0, 1)),
     ]
-    columns = [
-        own.errors(np.outer(x.path(150), np.eye(3)[i])).ravel() for x in events for i in x.series
-    ]
-    expected = np.linalg.lstsq(np.transpose(columns), own.errors(y).ravel(), rcond=None)[0]
-    fitted = own.estimate(events, own.gradient(own.errors(y)))[0]
-    assert own.pulled.shape[1] == 1
+    paths = [np.outer(x.path(150), np.eye(3)[i]) for x in events for i in x.series]
+    columns = [(model.residuals(path) - model.residuals(0 * y)).ravel() for path in paths]
+    expected = np.linalg.lstsq(np.transpose(columns), model.residuals(y).ravel(), rcond=None)[0]
+    fitted = model.estimate(events, model.gradient(model.residuals(y)))[0]
+    assert model.rank == 1
     np.testing.assert_allclose(np.concatenate([x.sizes for x in fitted]), expected, rtol=1e-5)
 
 
