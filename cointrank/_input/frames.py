@@ -11,6 +11,7 @@ from cointrank import _checks
 from cointrank._input import roles
 from cointrank._input.dates import is_dated
 from cointrank._input.labels import default_names, label, listing
+from cointrank._input.numbers import looks_numeric
 from cointrank._numerics import Array
 
 
@@ -129,7 +130,7 @@ def _from_other_library(data: Any, name: str) -> Any:
     if isinstance(data, list | tuple) and data and _library(data[0]) in ("xarray", "polars"):
         return [_from_other_library(part, name) for part in data]
     if library == "xarray":
-        return _from_xarray(data, name)
+        return _from_xarray(data, name) if hasattr(data, "coords") else np.asarray(data)
     if library == "polars" and hasattr(data, "collect"):
         raise TypeError(f"{name} is a LazyFrame. Call collect() on it first.")
     if library == "polars" and hasattr(data, "get_columns"):
@@ -146,6 +147,12 @@ def as_table(data: Any, name: str) -> pd.DataFrame | Array:
         data = _from_dict(data, name)
     elif _are_columns(data):
         data = _side_by_side(data, name)
+    elif (
+        isinstance(data, list)
+        and data
+        and (isinstance(data[0], dict) or hasattr(data[0], "_fields"))
+    ):
+        data = pd.DataFrame(data)
     elif isinstance(data, list | tuple):
         _checks.size(len(data), len(data[0]) if data and isinstance(data[0], list | tuple) else 1)
         try:
@@ -185,8 +192,12 @@ def _require_split(frame: pd.DataFrame) -> None:
     """Refuse a file that read_csv took for one column, or split at its decimal commas."""
     name = label([*frame.columns, frame.index.name][0])
     numeric = any(t.kind in "fiu" for t in frame.dtypes) and frame.index.dtype.kind != "O"
-    if not numeric and (separator := re.search(r"[;\t|](?=.*\w)", name)):
+    separator = re.search(r"[;\t|](?=.*\w)", name)
+    first = str(frame.iloc[0, 0]) if frame.size else ""
+    spaced = looks_numeric(first) and len(name.split()) == len(first.split()) > 1
+    if not numeric and (separator or spaced):
+        sep = repr(separator[0] if separator else r"\s+")
         raise ValueError(
             f"The only column is named {name!r}, so the file was not split. Give read_csv "
-            f"sep={separator[0]!r}, and decimal=',' if commas mark decimals."
+            f"sep={sep}, and decimal=',' if commas mark decimals."
         )

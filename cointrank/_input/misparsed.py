@@ -3,8 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from cointrank._input.dates import timestamps
 from cointrank._numerics import Array
 
+_DAY_FIRST = (
+    "If the file has the day first, give read_csv dayfirst=True; if the month, leave that out."
+)
 _CENTURY = 36_525  # days
 
 
@@ -35,10 +39,29 @@ def _fits_better(exchanged: Array, days: Array) -> bool:
     return bool(weekdays or np.ptp(other) == 0 < np.ptp(given))
 
 
-def refuse(index: pd.DatetimeIndex) -> None:
+def _refuse_januaries(periods: pd.PeriodIndex) -> None:
+    """Refuse months or quarters made of exchanged dates: each year has its first alone."""
+    if (
+        periods.has_duplicates
+        and (periods.month == periods.month[0]).all()
+        and periods.month[0] <= 3
+    ):
+        counts = periods.value_counts()
+        if len(counts) > 2 and counts.max() in (4, 12):
+            raise ValueError(
+                f"All the rows of a year fall in one period, such as {periods[0]}. {_DAY_FIRST}"
+            )
+
+
+def refuse(index: pd.Index) -> None:
     """Refuse dates that make sense only with day and month exchanged, or in another century."""
-    days = index.tz_localize(None).to_numpy().astype("M8[D]")
-    days = days[np.concatenate([[True], days[1:] != days[:-1]])]
+    if isinstance(index, pd.PeriodIndex) and index.freq.rule_code[0] in "MQ":
+        _refuse_januaries(index)
+    if not isinstance(index, pd.DatetimeIndex) and str(index.dtype) != "period[D]":
+        return
+    stamps = timestamps(index)
+    days = (stamps if stamps.tz is None else stamps.tz_localize(None)).values.astype("M8[D]")
+    days = np.concatenate([days[:1], days[1:][days[1:] != days[:-1]]])
     if len(days) < 8:
         return
     steps = _steps(days)
@@ -49,8 +72,7 @@ def refuse(index: pd.DatetimeIndex) -> None:
         row = (exchanged != days).argmax()
         raise ValueError(
             f"Day and month seem to be exchanged in the dates: {days[row]} stands where "
-            f"{exchanged[row]} would fit. If the file has the day first, give read_csv "
-            "dayfirst=True; if the month, leave that out."
+            f"{exchanged[row]} would fit. {_DAY_FIRST}"
         )
     if not _in_order(days) and max(most, -least) > 0.95 * _CENTURY:
         cut = min(days[0], days[-1])

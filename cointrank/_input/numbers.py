@@ -22,6 +22,8 @@ def looks_numeric(cell: object) -> bool:
 
 def as_categories(column: pd.Series) -> pd.Series | None:
     """Return a Categorical, or text that names a few groups, as categories; otherwise None."""
+    if str(column.dtype).startswith("dictionary<"):  # Arrow's
+        column = pd.Series(pd.Categorical(column.tolist()), column.index)
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column.cat.remove_unused_categories()
     if column.dtype.kind not in "OU":
@@ -67,6 +69,8 @@ def _stripping(texts: list[str], any_unit: bool) -> str | None:
 def _advice(texts: list[str], column: pd.Series, all_text: bool) -> str:
     """Say how to read `texts`, the cells of a column that are no numbers."""
     text = texts[0]
+    if not pd.api.types.is_scalar(column.dropna().iloc[0]):
+        return "Each cell must hold one number: give each series a column."
     if re.fullmatch(r"[-+]?\d{1,3}(\.\d{3})+,\d+", text):
         return "Give read_csv decimal=',' and thousands='.'."
     if all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", other) for other in texts):
@@ -136,6 +140,8 @@ def _from_text(column: pd.Series) -> Array:
 
 def column_values(column: pd.Series, allow_bool: bool = False) -> Array:
     """Return one column as float64, with NaN for whatever is missing."""
+    if column.dtype == object and pd.api.types.infer_dtype(column) == "boolean":
+        column = column.astype("boolean")
     kind = column.dtype.kind
     if kind in "cmM" or (kind == "b" and not allow_bool):
         raise TypeError(

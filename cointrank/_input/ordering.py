@@ -218,12 +218,14 @@ def time_order(frame: pd.DataFrame, dated_by: list[Any]) -> Order:
         index = _with_dated_levels(index)
     elif index.hasnans:
         return _with_blank_labels(frame, dated_by)
-    if isinstance(index, pd.DatetimeIndex) and index.freq is None:
-        misparsed.refuse(index)
     line = codes.timeline(index)
     if line is None:
         return _unread(frame, dated_by)
     times = line.times
+    if not (isinstance(times, pd.DatetimeIndex) and times.freq) and is_dated(
+        index.get_level_values(-1)
+    ):
+        misparsed.refuse(times)
     if times.is_monotonic_increasing and times.is_unique:
         return Order()
     if times.has_duplicates:

@@ -8,12 +8,14 @@ import pandas as pd
 
 from cointrank import _checks
 from cointrank._feedback import Note
-from cointrank._input import checks, dates, ordering, regressors, roles, suspects
+from cointrank._input import checks, dates, misparsed, ordering, regressors, roles, suspects
 from cointrank._input.frames import as_table, has_labels
 from cointrank._input.labels import label
 from cointrank._input.numbers import float_copy, is_plain
 from cointrank._input.sample import Prepared, Sample
 from cointrank._numerics import Array
+
+_MOST_DAYS = 50_000  # rows beyond which they are no months, weeks or days
 
 
 def read(
@@ -70,7 +72,7 @@ def _draft(endog: Any, exog: Any) -> Sample:
     )
     if exog is not None:
         draft.exog, draft.exog_names, draft.categories = regressors.read(
-            exog, index, getattr(given, "index", None)
+            exog, index, getattr(given, "index", None), draft.values
         )
         _require_length(draft.exog, draft.nobs)
     draft.doubts, draft.written_labels = doubts, written
@@ -89,7 +91,7 @@ def _require_length(exog: Array, nobs: int) -> None:
 def _with_exog(sample: Sample, exog: Any) -> Sample:
     """Add regressors to a sample whose rows may since have been sorted or dropped."""
     index = sample.index if sample.named else None
-    values, names, categories = regressors.read(exog, index, index)
+    values, names, categories = regressors.read(exog, index, index, sample.values)
     rows = sample.source_rows
     if rows is not None and not (sample.named and has_labels(exog)):
         if (np.diff(rows) < 0).any():
@@ -143,6 +145,9 @@ def _complete(
     draft: Sample, names: list[str], missing: str, fresh: bool
 ) -> tuple[Sample, int | None]:
     """Return the sample without incomplete rows, and the row before a long run of them."""
+    if dates.is_dated(draft.index) and draft.nobs <= _MOST_DAYS:
+        for present in ~np.isnan(draft.values.T):  # one file's dates may have been misread
+            misparsed.refuse(draft.index[present & draft.index.notna()])
     kept = checks.complete_rows([*draft.values.T, *draft.exog.T], draft.index, names, missing)
     draft = _take(
         draft, kept, f"Rows dropped for missing values: {draft.nobs - len(kept):,}.", fresh

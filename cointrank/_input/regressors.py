@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cointrank._feedback import Note
-from cointrank._input import dates, roles
+from cointrank._input import dates, misparsed, roles
 from cointrank._input.frames import as_table, has_labels
 from cointrank._input.labels import label, listing
 from cointrank._input.numbers import as_categories, column_values, float_copy
@@ -36,13 +36,14 @@ def _dummies(name: str, levels: list[str], codes: Array) -> dict[str, Array]:
     }
 
 
-def _with_dummies(table: pd.DataFrame, names: list[str]) -> Regressors:
+def _with_dummies(table: pd.DataFrame, names: list[str], absent: Any) -> Regressors:
     columns: list[tuple[str, Array]] = []
     categories = {}
     for name, (_, column) in zip(names, table.items(), strict=True):
         if (groups := as_categories(column)) is None:
             columns.append((name, column_values(column, allow_bool=True)))
             continue
+        groups = groups.mask(absent).cat.remove_unused_categories()
         categories[name] = levels = [label(level) for level in groups.cat.categories]
         if not 1 < len(levels) <= min(len(table) / 2, 500):
             raise ValueError(
@@ -71,7 +72,7 @@ def with_known_dummies(table: pd.DataFrame, categories: dict[str, list[str]]) ->
     return table
 
 
-def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> Regressors:
+def read(exog: Any, index: pd.Index | None, given: pd.Index | None, endog: Array) -> Regressors:
     """Return exog's numbers and names; if it and the series have labels, on the series' rows.
 
     `index` has the series' dates, and `given` their labels before any dates were parsed.
@@ -87,6 +88,7 @@ def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> Regressor
             names = [label(column) for column in table.columns]
         if index is not None and (not aligned or dates.is_dated(table.index)):
             if table.index.has_duplicates or not index.isin(table.index).all():
+                misparsed.refuse(table.index.dropna())
                 raise ValueError(
                     "exog must have one row for each label in the index of endog. Give "
                     "both the same index, or pass exog as an array in the same order."
@@ -94,7 +96,9 @@ def read(exog: Any, index: pd.Index | None, given: pd.Index | None) -> Regressor
             table = table.reindex(index)
     if all(dtype.kind in "fiub" for dtype in table.dtypes):
         return Regressors(float_copy(table, allow_bool=True), names, {})
-    return _with_dummies(table, names)
+    # A category that occurs only where a series is missing gets no dummy.
+    absent = np.isnan(endog).any(axis=1) if len(endog) == len(table) else np.zeros(len(table), bool)
+    return _with_dummies(table, names, absent)
 
 
 def _has_stochastic_trend(x: Array) -> bool:

@@ -1,6 +1,7 @@
 """Which of a frame's columns and labels hold its dates, and are no series."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from cointrank._feedback import Note
 from cointrank._input import codes, panels
-from cointrank._input.dates import calendar, is_dated, timestamps
+from cointrank._input.dates import calendar, is_dated, months_per_row, timestamps
 from cointrank._input.labels import label
 from cointrank._input.numbers import looks_numeric
 from cointrank._input.parsing import as_dates, holds_dates
@@ -33,15 +34,33 @@ def as_index(labels: pd.Index | pd.Series, where: str, compact: bool = False) ->
     return None
 
 
-def _same_dates(a: pd.Index, b: pd.Index) -> bool:
-    if is_dated(a) and is_dated(b):
-        a, b = (timestamps(dates).tz_localize(None) for dates in (a, b))
-    return bool(((a.to_numpy() == b.to_numpy()) | (a.isna() & b.isna())).all())
+def _differ(a: pd.Index, b: pd.Index) -> bool:
+    """Tell whether two sets of dates disagree; a month's first and last day agree."""
+    if (a.isna() != b.isna()).any():
+        return True
+    a, b = calendar(a.dropna()), calendar(b.dropna())
+    if a is None or b is None:
+        return False
+    first, second = (timestamps(dates).tz_localize(None).to_numpy() for dates in (a, b))
+    if span := max(months_per_row(dates.sort_values()) or 0 for dates in (a, b)):
+        first, second = (x.astype("M8[M]").view(np.int64) // span for x in (first, second))
+    return bool((first != second).any())
+
+
+def _numbered_dates(labels: pd.Index | pd.Series) -> pd.Index | None:
+    """Return numbers that their name and values mark as dates, each of one row."""
+    if labels.dtype.kind not in "fiu" or not _named_like_dates(label(labels.name)):
+        return None
+    dates = pd.Index(labels, name="date")
+    return dates if dates.dropna().is_unique and calendar(dates.dropna()) is not None else None
 
 
 def _refuse_downloads(frame: pd.DataFrame, places: list[int], indexed: bool) -> None:
     """Refuse tables side by side, whose dates are at `places` and, if `indexed`, in the index."""
-    count = frame.shape[1]
+    count, first = frame.shape[1], "the index" if indexed else repr(label(frame.columns[places[0]]))
+    differ = (
+        f"The dates in column {label(frame.columns[places[-1]])!r} differ from those in {first}"
+    )
     if places[-1] == count - 1 and not indexed:  # each table ends with its dates
         edges = [0, *(i + 1 for i in places)]
     else:
@@ -50,16 +69,38 @@ def _refuse_downloads(frame: pd.DataFrame, places: list[int], indexed: bool) -> 
     for start, stop, dates in zip(edges, edges[1:], [None] * indexed + places, strict=False):
         kept = [i for i in range(start, stop) if filled[i]]
         if not set(kept) - {dates}:
-            return  # two dates of one table, such as a period's start and end
+            raise ValueError(
+                f"{differ}. If they date different series, merge those on their dates, as with "
+                "pd.merge. If they date the same rows, as a start and an end do, keep one: "
+                f"df.drop(columns={frame.columns[places[not indexed :]].tolist()!r})"
+            )
         code = f"df.iloc[:, {kept}].dropna(how='all')"
         tables.append(code if dates is None else f"{code}.set_index({frame.columns[dates]!r})")
-    first = "the index" if indexed else repr(label(frame.columns[places[0]]))
     raise ValueError(
-        f"The dates in column {label(frame.columns[places[-1]])!r} differ from those in {first}, "
-        "as when downloads are pasted side by side, so a row mixes different days. Merge the "
-        "tables on their dates. To have that done, pass missing='drop' and a list of them: "
-        f"[{', '.join(tables)}]"
+        f"{differ}, as when downloads are pasted side by side, so a row mixes different days. "
+        "Merge the tables on their dates. To have that done, pass missing='drop' and a list of "
+        f"them: [{', '.join(tables)}]"
     )
+
+
+def _require_agreement(
+    frame: pd.DataFrame, columns: dict[int, pd.Index], index: pd.Index | None
+) -> None:
+    """Refuse dates that disagree: in the `index`, in `columns` by position, or held as numbers."""
+    columns = dict(columns)
+    for i, name in enumerate(frame.columns.tolist()):
+        if (
+            _named_like_dates(label(name))
+            and (dates := _numbered_dates(frame.iloc[:, i])) is not None
+        ):
+            columns[i] = dates
+    if columns:
+        index = (
+            _numbered_dates(frame.index) if index is None and frame.index.nlevels == 1 else index
+        )
+        first, *others = [*([] if index is None else [index]), *columns.values()]
+        if any(_differ(first, other) for other in others):
+            _refuse_downloads(frame, sorted(columns), index is not None)
 
 
 def with_dates(frame: pd.DataFrame, plain: bool = False) -> tuple[pd.DataFrame, list[Any]]:
@@ -69,17 +110,16 @@ def with_dates(frame: pd.DataFrame, plain: bool = False) -> tuple[pd.DataFrame, 
     """
     index, columns = frame.index, {}
     for i, dtype in enumerate([] if plain else frame.dtypes.tolist()):
-        if dtype.kind not in "fiub":
+        groups_dated_rows = isinstance(dtype, pd.CategoricalDtype) and is_dated(index)
+        if dtype.kind not in "fiub" and not groups_dated_rows:
             where = f"column {label(frame.columns[i])!r}"
             if (dates := as_index(frame.iloc[:, i], where)) is not None:
                 columns[i] = dates
+    indexed = index if is_dated(index) else as_index(index, "the index", compact=True)
+    _require_agreement(frame, columns, indexed)
     # Where there are true dates, a column of codes for them is a spare.
     columns = {i: dates for i, dates in columns.items() if is_dated(dates)} or columns
-    indexed = index if is_dated(index) else as_index(index, "the index", compact=True)
-    if len(every := [*([] if indexed is None else [indexed]), *columns.values()]) > 1:
-        places = list(columns)
-        if not all(_same_dates(every[0], dates) for dates in every[1:]):
-            _refuse_downloads(frame, places, indexed is not None)
+    if len(places := list(columns)) + (indexed is not None) > 1:
         first = repr(label(frame.columns[places.pop(0)])) if indexed is None else "the index"
         spare = frame.columns[places].tolist()
         code = f"df.drop(columns={spare!r})"
@@ -108,6 +148,7 @@ def _refuse_units_in_index(frame: pd.DataFrame, times: pd.Index) -> None:
         )
 
 
+@lru_cache(maxsize=1024)
 def _named_like_dates(name: str) -> bool:
     # "10 Year" is a yield, and "t" may be a tax. A second "Date" is read as "Date.1".
     stem = re.sub(r"(?<=[a-z]{4})(\.\d+|_[xy]|_?\d)$", "", name, flags=re.IGNORECASE)
@@ -136,23 +177,6 @@ def date_columns(frame: pd.DataFrame, names: list[str]) -> list[Any]:
     return []
 
 
-def _refuse_numbered_downloads(frame: pd.DataFrame, names: list[str]) -> None:
-    """Refuse tables side by side whose dates are numbers of one kind, such as years, and differ."""
-    places = [
-        i
-        for i, name in enumerate(names)
-        if _named_like_dates(name) and not _PARTS.match(name) and _counts_time(frame.iloc[:, i])
-    ]
-    index = frame.index
-    indexed = index.dtype.kind in "fiu" and _named_like_dates(label(index.name))
-    every = [index] * indexed + [
-        pd.Index(pd.to_numeric(frame.iloc[:, i], "coerce")) for i in places
-    ]
-    alike = all(0.9 * every[0].max() <= dates.max() <= 1.1 * every[0].max() for dates in every)
-    if alike and not all(_same_dates(every[0], dates) for dates in every[1:]):
-        _refuse_downloads(frame, places, indexed)
-
-
 def refuse_date_columns(frame: pd.DataFrame, names: list[str]) -> None:
     """Refuse a saved index, or dates held as numbers, lest they pass for series."""
     for i, name in enumerate(names):
@@ -167,7 +191,6 @@ def refuse_date_columns(frame: pd.DataFrame, names: list[str]) -> None:
                     "frame has its dates elsewhere, drop the column."
                 )
     if columns := date_columns(frame, names):
-        _refuse_numbered_downloads(frame, names)
         keys = columns[0] if len(columns) == 1 else columns
         remedy = f"drop it: df.drop(columns={keys!r})"
         if not is_dated(frame.index):

@@ -61,6 +61,7 @@ FILES = {
     "semicolons, also last": "\n".join(line.replace(",", ";") + ";" for line in LINES),
     "semicolons and decimal commas": CLEAN.to_csv(sep=";", decimal=","),
     "tabs": CLEAN.to_csv(sep="\t"),
+    "spaces": CLEAN.to_csv(sep=" "),
     "bars": CLEAN.to_csv(sep="|"),
     "decimal commas": CLEAN.to_csv(decimal=","),
     "thousands": written("{:,.2f}".format),
@@ -128,6 +129,24 @@ def test_days_that_were_read_as_months(dates, options, order):
     assert_clean(follow(text, **options), clean)
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda df: read(df.to_period("M")),
+        lambda df: read(df.to_period("D")),
+        lambda df: read(df.asfreq("D"), "drop"),
+        lambda df: read(pd.concat({"NL": df})),
+        lambda df: read([CLEAN.a, df.b], "drop"),
+        lambda df: read(CLEAN.a, exog=df.b),
+        cr.unit_roots,
+    ],
+)
+def test_exchanged_dates_are_seen_after_further_steps(use):
+    file = io.StringIO(CLEAN.to_csv(date_format="%d/%m/%Y"))
+    with pytest.raises(ValueError, match="dayfirst=True"):
+        use(pd.read_csv(file, index_col=0, parse_dates=True))
+
+
 @pytest.mark.parametrize("freq", ["B", "7D", "BMS"])
 @pytest.mark.parametrize("sort", [False, True])
 def test_dates_that_were_guessed_one_by_one(freq, sort):
@@ -189,6 +208,16 @@ def test_frames_joined_by_position_with_one_name_for_their_dates():
         read(data)
     tables = eval(str(caught.value).rpartition("of them: ")[2], {"df": data})
     assert_clean(read(tables, "drop"), CLEAN[7:])
+
+
+@pytest.mark.parametrize("form", [lambda x: x.strftime("%Y:%m"), lambda x: 100 * x.year + x.month])
+def test_the_second_download_may_write_its_dates_otherwise(form):
+    data = CLEAN[1:].assign(Date=form(CLEAN.index[:-1]))[["a", "Date", "b"]]
+    for call in read, lambda df: cr.Johansen.from_formula("a + b", df):
+        with pytest.raises(ValueError, match="Merge"):
+            call(data)
+    with pytest.raises(ValueError, match="If they date different series, merge"):
+        read(data[["Date", "a", "b"]])
 
 
 def test_a_list_of_frames_is_merged_on_their_columns_of_dates():

@@ -36,6 +36,13 @@ def test_dicts_that_are_no_table():
     np.testing.assert_array_equal(read(columns).values, CLEAN)
 
 
+def test_lists_of_records():
+    assert_clean(read(CLEAN.reset_index().to_dict("records")))
+    assert_clean(read(list(CLEAN.itertuples())))
+    with pytest.raises(ValueError, match="Each cell must hold one number"):
+        read(CLEAN.assign(d=[[1, 2]] * 60))
+
+
 def test_xarray():
     xr = pytest.importorskip("xarray")
     dataset = xr.Dataset.from_dataframe(CLEAN)

@@ -165,7 +165,7 @@ REFUSED = {
     r"sep='\\t'": pd.read_csv(io.StringIO(WHOLE.to_csv(sep="\t")), index_col=0),
     "heading, give read_csv skiprows=1": changed(0, 1, "Billions", object),
     "separators of thousands": changed(3, 1, "1 500.25", object),
-    "'Date' looks like dates": WHOLE.assign(Date=DAYS.strftime("%Y%m%d").astype(int)),
+    "'Date' looks like dates": WHOLE.assign(Date=WHOLE.index.strftime("%Y%m%d").astype(int)),
     "'country' holds the text.*drop it": WHOLE.assign(country="NL"),
     "'d' has no values": WHOLE.assign(d=np.nan),
     "'d' is constant": WHOLE.assign(d=0.1),

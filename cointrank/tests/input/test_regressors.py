@@ -41,6 +41,14 @@ def test_they_are_the_dummies_of_a_formula():
     np.testing.assert_array_equal(model.exog, same.exog)
 
 
+def test_a_category_of_dropped_rows_gets_no_dummy():
+    decade = pd.Series(
+        DATA.index.to_period("Y") - DATA.index.year % 10, DATA.index, "category", "d"
+    )
+    sample = read(DATA.mask(DATA.index.year.to_series(DATA.index) < 1990, axis=0), "drop", decade)
+    assert sample.exog_names == ["d[T.2000]", "d[T.2010]"]
+
+
 def test_future_categories_get_the_samples_dummies():
     sample = read(DATA, exog=QUARTER.astype("category"))
     future = with_known_dummies(pd.DataFrame({"q": [4, 1]}), sample.categories)
