@@ -246,23 +246,6 @@ def memory(frame: pd.DataFrame, groups: Sequence[int], ax: Axes | None) -> Figur
     return fig
 
 
-def forecast(
-    past: pd.DataFrame, mean: pd.DataFrame, margin: pd.DataFrame, fig: Figure | None
-) -> Figure:
-    """Draw each series, then its forecast within a band."""
-    fig, axes = grid(fig, past.shape[1])
-    time = timeline(past.index.append(mean.index), axes[0])
-    before, after = time[: len(past)], time[len(past) :]
-    for i, ax in enumerate(axes):
-        centre, half = mean.iloc[:, i].to_numpy(), margin.iloc[:, i].to_numpy()
-        ax.plot(before, past.iloc[:, i].to_numpy(), color=TREND, linewidth=1)
-        ax.plot(after, centre, color=RELATION, marker="." if len(after) < 3 else None)
-        ax.fill_between(after, centre - half, centre + half, color=RELATION, alpha=0.2, linewidth=0)
-        ax.set_title(text(past.columns[i], 40), fontsize=9)
-    fig.suptitle("Forecasts, with 95% intervals")
-    return fig
-
-
 def windows(frame: pd.DataFrame, signif: float | None, fig: Figure | None) -> Figure:
     """Draw rank, p-value and distance by the last date of each window."""
     titles = {

@@ -73,7 +73,8 @@ def test_forecast_intervals_are_those_of_statsmodels():
     res = cr.PenalizedECM(DATA).fit(k_ar_diff=1, objective="likelihood")
     _, low, high = res.to_vecm().fit().predict(5, alpha=0.05)
     band = res.plot_forecast(5).axes[0].collections[0].get_paths()[0].vertices[:, 1]
-    np.testing.assert_allclose(np.unique(band), np.sort([*low[:, 0], *high[:, 0]]), atol=1e-3)
+    edges = [DATA.iloc[-1, 0], *low[:, 0], *high[:, 0]]  # the fan opens at the last value
+    np.testing.assert_allclose(np.unique(band), np.sort(edges), atol=1e-3)
 
 
 @no_doubts
