@@ -13,7 +13,7 @@ from cointrank._input.labels import label, listing
 from cointrank._input.numbers import as_categories, column_values, float_copy
 from cointrank._numerics import Array
 
-# The 5% point of n times the von Neumann ratio of a random walk (Sargan and Bhargava's test).
+# The 5% point of n times the von Neumann ratio of a random walk, which a test simulates.
 _UNIT_ROOT = 27.0
 _LEAST_ROOT = 0.8  # in short samples that test rejects nothing, so the root must be large too
 _UNNAMED = np.ndarray, list, tuple, pd.Index, pd.api.extensions.ExtensionArray
