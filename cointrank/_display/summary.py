@@ -9,7 +9,7 @@ from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
 from cointrank import _checks
-from cointrank._display import latex, plain, words
+from cointrank._display import latex, plain
 from cointrank._display.relabel import Relabel, as_given
 from cointrank._display.table import ERRORS_NOTE, STARS_NOTE, Grid, Table
 from cointrank._feedback import for_print
@@ -189,9 +189,7 @@ class Summary(summary.Summary):
 
         if notes is True:
             prose = [x for i, t in enumerate(self._panels) if i not in kept for x in t.prose or ()]
-            said = [
-                *map(rename, [for_print(self._verdict), *prose, *map(words.for_print, self._notes)])
-            ]
+            said = [*map(rename, [for_print(self._verdict), *prose, *map(for_print, self._notes)])]
             said += [as_given(text, raw) for text in self._added]
         else:
             texts = [notes] if isinstance(notes, str) else notes or []

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cointrank._display import words
 from cointrank._display.relabel import Linear, Relabel
 from cointrank._display.settings import Setting, sentences
 from cointrank._input.labels import label
@@ -136,15 +135,9 @@ class Table:
 
     @classmethod
     def of_settings(cls, title: str, settings: Mapping[str, Any]) -> "Table":
-        """Return a table of a model's settings, with no code words."""
-        said = words.settings(settings)
-        typed = {k: v for k, v in said.items() if isinstance(v, Setting)}
-        typed |= {"Series": said["Series"]} if "Observations" in typed and "Series" in said else {}
-        plain = words.sentences({k: v for k, v in said.items() if k not in typed})
-        new = sentences(typed)
-        prose = (*new, *plain) if "Observations" in typed else (*plain, *new)
-        cells = {k: v.cell if isinstance(v, Setting) else v for k, v in said.items()}
-        return replace(cls.of_pairs("", cells), title=title, prose=prose)
+        """Return a table of a model's settings, which LaTeX states as sentences in the notes."""
+        cells = {k: v.cell if isinstance(v, Setting) else v for k, v in settings.items()}
+        return replace(cls.of_pairs("", cells), title=title, prose=tuple(sentences(settings)))
 
     @property
     def is_matrix(self) -> bool:
@@ -189,10 +182,6 @@ class Table:
             columns.append(self._annotated(cells, i, digits, stars))
         keys = [(frame.index.name or "",)]
         keys += list(frame.columns) if frame.columns.nlevels > 1 else [(x,) for x in frame.columns]
-        tested = {*self.starred, *self.starred.values()}  # these are never the user's names
-        keys = [
-            (words.heading(*key),) if len(key) == 1 and key[0] in tested else key for key in keys
-        ]
         return Grid(
             rename(self.title),
             [rename(label(key[:-1])) for key in keys],

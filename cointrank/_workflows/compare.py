@@ -182,7 +182,7 @@ def _notes(entries: dict[str, _Entry]) -> list[str]:
 
 
 def _specification_tables(entries: dict[str, _Entry]) -> list[Table]:
-    settings = {name: words.settings(entry.specification) for name, entry in entries.items()}
+    settings = {name: entry.specification for name, entry in entries.items()}
     # Other packages' results do not all say what their sample was.
     shared = {
         k: v

@@ -11,7 +11,7 @@ import cointrank as cr
 from cointrank._display.characters import escape, width
 from cointrank._display.table import Table
 from cointrank.tests.display.test_tables import AWKWARD, NAMES, RESULT, WIDE
-from cointrank.tests.helpers import UNIT_FREE, danish, doubt, frame, no_doubts
+from cointrank.tests.helpers import MODELS, UNIT_FREE, danish, doubt, frame, no_doubts
 
 LONG = ["Real gross domestic product per capita, chained dollars", "consumption_of_nondurables" * 2]
 
@@ -55,8 +55,8 @@ def test_the_options():
     bare = summary.as_latex(stars=False, notes=False, panels=[1])
     assert bare.count("begin{tabular") == 1
     assert not any(piece in bare for piece in ("^{*", "Notes", "Panel", "dagger"))
-    own = summary.as_latex(notes="Mine.")
-    assert "Mine." in own and "ours" not in own and "mark rejection" in own
+    mine = summary.as_latex(notes="Mine.")
+    assert "Mine." in mine and "ours" not in mine and "mark rejection" in mine
     with pytest.raises(ValueError, match="not a valid LaTeX key"):
         summary.as_latex(label="a}b")
 
@@ -88,10 +88,26 @@ def test_vectors_and_loadings_line_up_in_print(compiled, tmp_path):
     assert error - beta == pytest.approx(3.6, abs=0.2)  # the width of ")" in 9 points
 
 
-def test_advice_on_code_stays_out_of_print():
-    note = "Column 'k_ar_diff' is odd. So is 'select_rank'. Pass missing='drop'. Use select_rank."
-    source = cr.Summary("", "", [], [note]).as_latex()
-    assert "is odd. So is" in source and "Pass" not in source and "Use" not in source
+CODE = r"select_rank|k_ar_diff|\b(cr|df|np|pd)\.\w|\b[a-z_]{2,}=\S|\w\((\.\.\.)?\)"
+DOUBTFUL = {
+    "a gap and a dummy": frame().drop(frame().index[100:130]).assign(d=np.arange(370) // 200),
+    "stationary": frame().diff().dropna(),
+    "I(2), in unlike units": frame().cumsum() * [1, 1e3, 1],
+    "short": frame(28),
+}
+
+
+@no_doubts
+@pytest.mark.parametrize("model", MODELS)
+def test_advice_on_code_stays_out_of_print(model):
+    advised = 0
+    for data in DOUBTFUL.values():
+        res = model(data).fit()
+        for summary in res.summary(), cr.compare([res]):
+            advised += bool(re.search(CODE, " ".join(res.notes)))
+            notes = summary.as_latex().partition("Notes:")[2].replace("\\_", "_")
+            assert not re.search(CODE, notes), notes
+    assert advised
 
 
 def test_latex_in_labels_and_captions_is_opted_into(compiled):
@@ -107,9 +123,9 @@ def test_greek_latin_and_signs_compile(compiled):
     chars = [*GREEK, *LATIN, *SIGNS]
     names = ["".join(chars[i : i + 12]) for i in range(0, len(chars), 12)]
     sources = []
-    for own in (names[i : i + 3] for i in range(0, len(names), 3)):
-        table = Table(own[0], pd.DataFrame(1.0, own, own))
-        sources.append(cr.Summary(" ".join(own), "", [table], own).as_latex())
+    for few in (names[i : i + 3] for i in range(0, len(names), 3)):
+        table = Table(few[0], pd.DataFrame(1.0, few, few))
+        sources.append(cr.Summary(" ".join(few), "", [table], few).as_latex())
     assert all(source.isascii() for source in sources)
     compiled("\\clearpage\n".join(sources))
 
@@ -131,8 +147,8 @@ def test_other_scripts_name_the_engine(name):
 def test_widths_are_not_underestimated(compiled):
     texts = [*LONG, *NAMES, "WWW MMM", "illicit", "0123456789", "Śląska τόκος ΑΕΠ Đồng CO₂"]
     body = "".join(rf"\sbox0{{{escape(x, np.inf)}}}\typeout{{wide \the\wd0}}" for x in texts)
-    found = np.array(re.findall(r"wide ([\d.]+)pt", compiled(body + "x")), float) / 10
-    ratios = np.array([width(text) for text in texts]) / found
+    widths = np.array(re.findall(r"wide ([\d.]+)pt", compiled(body + "x")), float) / 10
+    ratios = np.array([width(text) for text in texts]) / widths
     assert ratios.min() > 0.99 and ratios.max() < 1.4
 
 

@@ -251,11 +251,11 @@ def test_a_second_table_below_the_months_is_doubted(kind):
 )
 def test_a_label_as_the_user_wrote_it_finds_its_own_row_or_is_refused(labels):
     index = read(frame(120).set_axis(labels)).index
-    found = 0
+    matched = 0
     for row, text in enumerate(labels):
         try:
             assert spanned(index, text, "breaks")[0] == row
-            found += 1
+            matched += 1
         except ValueError as error:
             assert "may be" in str(error) and str(index[row].date()) in str(error)
-    assert found >= 100
+    assert matched >= 100
