@@ -9,12 +9,12 @@ from scipy.special import chdtrc, chdtri
 
 from cointrank import _checks
 from cointrank._base.findings import Description, Findings
-from cointrank._base.model import CointegrationModel, guarded
+from cointrank._base.model import CointegrationModel, clear_errors, guarded
 from cointrank._base.results import CointegrationResults
 from cointrank._display.settings import Setting
 from cointrank._ecm import fitting, lags
 from cointrank._ecm.specification import NEAREST_CASE, Specification
-from cointrank._feedback import Note
+from cointrank._feedback import Note, elapsed_time
 from cointrank._methods.variance_ratio import decompose
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.filters import TRENDS, fractional_sum
@@ -83,7 +83,9 @@ class BreitungHasslerFindings(Findings):
 
     @cached_property
     def beta(self) -> Array:
-        vectors = decompose(self.sample.values, self.trend, 0.1)[1][:, ::-1][:, : self.rank]
+        y = self.sample.values
+        with clear_errors(), elapsed_time("Estimating the vectors", y.size > 1e7):
+            vectors = decompose(y, self.trend, 0.1)[1][:, ::-1][:, : self.rank]
         return vectors * subspace.signs(vectors, self.sample.scale)
 
 

@@ -10,7 +10,7 @@ from cointrank import _checks
 from cointrank._base.model import clear_errors
 from cointrank._ecm import fitting, lags
 from cointrank._ecm.hypothesis import HypothesisTest
-from cointrank._feedback import warn
+from cointrank._feedback import elapsed_time, warn
 from cointrank._input.read import read
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Partialled
@@ -131,7 +131,7 @@ def bykhovskaya_gorin(
         )
     roots = _checks.integer(roots, "roots", 1, min(MAX_ROOTS, sample.width))
     k = lags.checked(sample, k_ar_diff, "k_ar_diff")
-    with clear_errors():
+    with clear_errors(), elapsed_time("Testing", sample.values.size * (k + 2) > 1e6):
         fitting.require_independent(sample, k)  # names any column that is a lag of another
         statistic, pvalue = edge_test(sample.values, k, roots, correction)
     warn([*sample.doubts, *_doubts(sample.nobs, sample.width, k, roots, correction)])

@@ -15,7 +15,7 @@ from cointrank._base.results import CointegrationResults
 from cointrank._display.settings import Setting
 from cointrank._display.table import Table
 from cointrank._ecm.specification import NEAREST_CASE, Specification
-from cointrank._feedback import Note
+from cointrank._feedback import Note, elapsed_time
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.autocov import eigenanalysis, mean_autocorrelation
@@ -54,7 +54,10 @@ class _Rules(Mapping[str, int]):
         known, trend, lags = self._known, self.null.trend, self.null.kernel_lags(len(self.y))
         if len(known) < count:
             vectors = np.ascontiguousarray(self.vectors[:, ::-1][:, len(known) : count])
-            with clear_errors():
+            with (
+                clear_errors(),
+                elapsed_time("Testing the components", z is None and self.y.size > 1e7),
+            ):
                 x = combine(detrend(self.y, trend) if z is None else z, vectors)
                 self._known = known = np.concatenate([known, phillips_perron(x, trend, lags)])
         return known

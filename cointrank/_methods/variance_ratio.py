@@ -16,7 +16,7 @@ from cointrank._base.tables import percent
 from cointrank._display.settings import Setting
 from cointrank._display.table import Table
 from cointrank._ecm.specification import NEAREST_CASE, Specification
-from cointrank._feedback import Note
+from cointrank._feedback import Note, elapsed_time
 from cointrank._numerics import Array, spectral
 from cointrank._numerics.filters import TRENDS, detrend, fractional_sum
 from cointrank._numerics.linalg import factor, pencil
@@ -121,7 +121,7 @@ class VarianceRatioRankResults(CointegrationResults[VarianceRatioFindings]):
     def memory(self) -> pd.DataFrame:
         """Each series' own memory `d`, by local Whittle, with its standard error `se`."""
         record = self._record
-        with clear_errors():
+        with clear_errors(), elapsed_time("Estimating the memory", record.sample.values.size > 1e7):
             d, se = record.memory or record.whittle.estimate(record.sample.values)
         return pd.DataFrame({"d": d, "se": se}, record.sample.columns, copy=True)
 

@@ -1,32 +1,27 @@
 """Each series alone: unit-root tests, its memory, and its order of integration."""
 
-import inspect
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cointrank import _checks
+from cointrank._base.model import clear_errors
 from cointrank._display.settings import Setting
 from cointrank._display.summary import Summary
 from cointrank._display.table import Bound, Table
-from cointrank._feedback import Note, progress_bar, warn
+from cointrank._ecm import orders
+from cointrank._feedback import Note, elapsed_time, progress_bar, warn
 from cointrank._input import checks, ordering, roles
 from cointrank._input.frames import as_table
 from cointrank._input.labels import default_names, label, listing
 from cointrank._input.read import read
 from cointrank._input.sample import Prepared, Sample
-from cointrank._methods.variance_ratio import decompose
-from cointrank._numerics import Array, spectral
 from cointrank._numerics.filters import TRENDS
-from cointrank._numerics.unit_root import dickey_fuller, newey_west_lags, phillips_perron
-from cointrank.nulls._by_trends import nulls_by_trends
-from cointrank.nulls._public import checked_variance_ratio
+from cointrank._numerics.unit_root import newey_west_lags
+from cointrank._workflows.integration import TESTS, disagreements, series_results
 
-_TESTS = {"adf": "ADF", "pp": "PP", "kpss": "KPSS", "variance_ratio": "VR"}
 _BOUNDS = {0.01: Bound("<0.01"), 0.1: Bound(">0.10")}
 _NOTES = (
     "The augmented Dickey-Fuller test (ADF, with lags by AIC), the Phillips-Perron test (PP) and "
@@ -40,67 +35,8 @@ _UNTESTED = (
     "Column {} has too little random variation to test, as with a peg, a polynomial in time or "
     "a repeating pattern."
 )
-_D1, _LEVEL = 0.1, 0.05
-_FEWEST, _SMALL = 15, 40  # rows
+_SMALL = 40  # rows
 _MOST_DOUBTS = 4
-
-
-def _kpss(x: Array, trend: str) -> tuple[float, float]:
-    """Return the statistic and its p-value, from any release of statsmodels."""
-    from statsmodels.tools.sm_exceptions import InterpolationWarning
-    from statsmodels.tsa.stattools import kpss
-
-    newer = "result_object" in inspect.signature(kpss).parameters
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InterpolationWarning)  # the table shows the bound
-        statistic, pvalue, *_ = kpss(x, trend, **({"result_object": False} if newer else {}))
-    return float(statistic), float(pvalue)
-
-
-def _tests(x: Array, trend: str) -> dict[str, float]:
-    from statsmodels.tsa.adfvalues import mackinnonp
-
-    # The regressions lose digits to a level or units that the tests do not depend on.
-    x, n = (x - x.mean() * (trend != "n")) / x.std(), len(x)
-    adf, lags = dickey_fuller(x, trend)
-    pp = float(phillips_perron(x[:, None], trend)[0])
-    level, level_pvalue = _kpss(x, trend.replace("n", "c"))
-    ratio = n ** (2 * _D1) * decompose(x[:, None], trend, _D1)[0]
-    test = nulls_by_trends(checked_variance_ratio(trend, _D1, 1.0), n, 1).test(ratio, _LEVEL)
-    return {
-        "adf": adf,
-        "adf_pvalue": float(mackinnonp(adf, regression=trend)),
-        "adf_lags": lags,
-        "pp": pp,
-        "pp_pvalue": float(mackinnonp(pp, regression=trend)),
-        "kpss": level,
-        "kpss_pvalue": level_pvalue,
-        "variance_ratio": float(ratio[0]),
-        "variance_ratio_pvalue": float(test.pvalue[0]),
-    }
-
-
-def _votes(tests: dict[str, float]) -> int:
-    """Count the tests that find a series stationary."""
-    return sum((tests[f"{name}_pvalue"] < _LEVEL) != (name == "kpss") for name in _TESTS)
-
-
-def _rows(sample: Sample, trend: str, bandwidth: int | None) -> tuple[dict[str, float], ...]:
-    """Return the findings for one series, and the tests of its differences, if it has any."""
-    x, n = sample.values[:, 0], sample.nobs
-    sample.require_rows(_FEWEST, f"the unit-root tests of {listing(sample.names)}")
-    count = int(n**0.65) if bandwidth is None else bandwidth
-    count = _checks.integer(count, "bandwidth", 3, (n - 1) // 2)
-    try:
-        with np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
-            levels, differences = _tests(x, trend), _tests(np.diff(x), "c")
-            d = float(spectral.memory(sample.values, count)[0])
-    except (np.linalg.LinAlgError, ArithmeticError):
-        return {"bandwidth": count, "nobs": n}, {}
-    # A change of drift splits the tests of the differences, so the memory breaks that tie.
-    order = 0 if _votes(levels) >= 3 else 1 if _votes(differences) + (d < 1.5) >= 3 else 2
-    memory = {"d": d, "se": spectral.memory_se(count), "bandwidth": count}
-    return levels | memory | {"order": order, "nobs": n}, differences
 
 
 def _frame(rows: Sequence[dict[str, float]], index: pd.Index) -> pd.DataFrame:
@@ -129,6 +65,29 @@ def _each_series(endog: Any, missing: str) -> list[Sample]:
     roles.refuse_date_columns(dated, names)
     ordering.time_order(dated, dated_by)  # only the whole frame shows that it is a panel
     return [read(dated.iloc[:, [i]], missing) for i in range(len(names))]
+
+
+def _test_each(
+    samples: list[Sample], trend: str, bandwidth: int | None
+) -> list[tuple[dict[str, float], ...]]:
+    rows, is_long = [], samples[0].nobs > 1_000_000  # one series is then a wait by itself
+    title = "Testing each series"
+    with progress_bar(len(samples), title, not is_long) as bar, elapsed_time(title, is_long):
+        for sample in samples:
+            with clear_errors():
+                rows.append(series_results(sample, trend, bandwidth))
+            bar.update()
+    return rows
+
+
+def _joint_diagnosis(endog: Any, missing: str) -> orders.Orders | None:
+    """Return the models' diagnosis of I(2) and long memory, if the series admit one model."""
+    try:
+        sample = read(endog, missing)
+        with clear_errors(), elapsed_time("Diagnosing the system", sample.values.size > 1e6):
+            return orders.of_sample(sample)
+    except ValueError:  # they are collinear, too many, or have too few rows in common
+        return None
 
 
 def _doubts(samples: list[Sample]) -> list[str]:
@@ -167,11 +126,11 @@ def _specification(samples: list[Sample], frame: pd.DataFrame, trend: str) -> di
 
 
 def _pvalues(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame[[f"{name}_pvalue" for name in _TESTS]].set_axis(list(_TESTS.values()), axis=1)
+    return frame[[f"{name}_pvalue" for name in TESTS]].set_axis(list(TESTS.values()), axis=1)
 
 
 def _test_table(title: str, frame: pd.DataFrame, more: dict[str, str]) -> Table:
-    shown = frame[[*_TESTS, *more]].rename(columns=_TESTS | more)
+    shown = frame[[*TESTS, *more]].rename(columns=TESTS | more)
     pvalues = _pvalues(frame).replace({"KPSS": {0.01: 0.0}})  # below the end of its table
     return Table(title, shown, pvalues=pvalues.reindex(columns=shown.columns))
 
@@ -184,9 +143,9 @@ def _pvalue_table(levels: pd.DataFrame, differences: pd.DataFrame) -> Table:
 
 
 def _verdict(frame: pd.DataFrame) -> str:
-    if len(orders := frame["order"].dropna().unique()) == 1:
+    if len(distinct := frame["order"].dropna().unique()) == 1:
         which = "series that was tested" if frame["order"].hasnans else "series"
-        return f"{'Every' if len(frame) > 1 else 'The'} {which} looks I({orders[0]})."
+        return f"{'Every' if len(frame) > 1 else 'The'} {which} looks I({distinct[0]})."
     said = []
     for order, group in frame.groupby("order"):
         who = listing(map(label, group.index)) if len(group) <= 4 else f"{len(group)} series"
@@ -207,6 +166,8 @@ class UnitRoots(Summary):
         too little random variation to test has missing values, and a warning.
     differences : DataFrame
         The same tests of the first differences, with a constant.
+    notes : list of str
+        The remarks under the table, warnings first.
 
     Examples
     --------
@@ -216,14 +177,12 @@ class UnitRoots(Summary):
     True
     """
 
-    def __init__(self, samples: list[Sample], trend: str, bandwidth: int | None) -> None:
+    def __init__(
+        self, samples: list[Sample], trend: str, bandwidth: int | None, joint: orders.Orders | None
+    ) -> None:
         index = samples[0].columns.append([sample.columns for sample in samples[1:]])
         names = [sample.names[0] for sample in samples]
-        rows = []
-        with progress_bar(len(samples), "Testing each series") as bar:
-            for sample in samples:
-                rows.append(_rows(sample, trend, bandwidth))
-                bar.update()
+        rows = _test_each(samples, trend, bandwidth)
         untested = [name for name, (_, tests) in zip(names, rows, strict=True) if not tests]
         if len(untested) == len(names):
             raise ValueError(_UNTESTED.format(listing(untested)) + " Pass other series.")
@@ -247,8 +206,11 @@ class UnitRoots(Summary):
         doubts = _doubts(samples)
         doubts += [_UNTESTED.format(listing(untested)) + " Its row is empty."] if untested else []
         warn(doubts)
+        if joint is not None:
+            done += disagreements(levels, joint)
         title = "Unit-root tests and orders of integration"
-        super().__init__(title, _verdict(levels), tables, [*doubts, *done, *_NOTES])
+        self.notes = [*doubts, *done, *_NOTES]
+        super().__init__(title, _verdict(levels), tables, list(self.notes))
 
     def summary(self) -> Summary:
         """Return the table itself, which is already a summary."""
@@ -265,6 +227,9 @@ def unit_roots(
     variance ratio with :math:`d_1 = 0.1`. The order is the number of differences, up to two,
     that it takes for three of the four to find the series stationary at 5%. If they split
     evenly over the first differences, it is 2 only for a memory above 1.5.
+
+    The models diagnose I(2) and long memory from all the series jointly. A note says where that
+    diagnosis differs from this table.
 
     Parameters
     ----------
@@ -304,4 +269,5 @@ def unit_roots(
     {'y1': 1, 'sum': 2, 'change': 0}
     """
     _checks.choice(trend, "trend", TRENDS)
-    return UnitRoots(_each_series(endog, missing), trend, bandwidth)
+    samples = _each_series(endog, missing)
+    return UnitRoots(samples, trend, bandwidth, _joint_diagnosis(endog, missing))

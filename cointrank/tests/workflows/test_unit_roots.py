@@ -1,15 +1,18 @@
 import pickle
+import tracemalloc
 import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import detrend
+from scipy.signal import detrend, lfilter
 from statsmodels.tsa.stattools import adfuller, kpss
 
 import cointrank as cr
+from cointrank._ecm import orders
 from cointrank._input.read import read
 from cointrank._input.sample import Prepared
+from cointrank._numerics.filters import fractional_sum
 from cointrank.tests.helpers import assert_rate, danish, doubt, frame, no_doubts, real, walks
 
 
@@ -146,3 +149,42 @@ def test_refusals(data, options, message):
 def test_a_short_sample_is_tested_and_doubted(n, trend):
     with doubt("sample is small"):
         assert np.isfinite(cr.unit_roots(walks(n, 3), trend=trend).frame).all(axis=None)
+
+
+def persistent_changes(rng):
+    return lfilter([1], [1, -0.85], rng.standard_normal((120, 3)), axis=0).cumsum(axis=0)
+
+
+def long_memory(rng):
+    x = np.hstack([fractional_sum(rng.standard_normal((300, 1)), d) for d in (1, 1, 0.4)])
+    return x @ rng.uniform(-3, 3, (3, 3))
+
+
+@no_doubts
+@pytest.mark.parametrize("design", [persistent_changes, long_memory])
+def test_it_never_contradicts_the_joint_diagnosis_unremarked(design):
+    rng, remarked = np.random.default_rng(0), 0
+    for _ in range(25):
+        y = design(rng)
+        table, joint = cr.unit_roots(y), orders.of_sample(read(y))
+        notes, has_i2 = " ".join(table.notes), (table.frame["order"] == 2).any()
+        assert ("joint diagnosis is I(2)" in notes) == (joint.i2 and not has_i2)
+        assert ("joint diagnosis is not I(2)" in notes) == (has_i2 and not joint.i2)
+        assert ("joint diagnosis is fractional" in notes) == bool(joint.trends or joint.relations)
+        remarked += "joint diagnosis" in notes
+    assert remarked >= 5
+
+
+def test_ordinary_series_seldom_get_that_remark():
+    tables = [cr.unit_roots(walks(200, 2, seed)) for seed in range(40)]
+    assert sum("joint diagnosis" in " ".join(table.notes) for table in tables) <= 4
+
+
+def test_a_long_series_takes_few_copies():
+    y = walks(200_000, 1)
+    cr.unit_roots(y[:100])  # imports and tables
+    tracemalloc.start()
+    cr.unit_roots(y)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30 * y.nbytes
