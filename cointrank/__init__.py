@@ -8,9 +8,12 @@ from cointrank._adjust.results import Adjustment, adjust
 from cointrank._base.distance import distance
 from cointrank._base.results import CointegrationResults
 from cointrank._display.summary import Summary
+from cointrank._ecm.dynamics.forecast import Forecast
 from cointrank._ecm.hypothesis import HypothesisTest
 from cointrank._ecm.inference import Inference
 from cointrank._feedback import CointegrationWarning
+from cointrank._many.panel import PanelJohansen
+from cointrank._many.panel_results import PanelJohansenResults
 from cointrank._many.scan import ScanPairsResults, scan_pairs
 from cointrank._methods.breitung_hassler import BreitungHassler, BreitungHasslerResults
 from cointrank._methods.bykhovskaya_gorin import bykhovskaya_gorin
@@ -47,6 +50,7 @@ __all__ = [
     "EigenCointegration",
     "EigenCointegrationResults",
     "FCVARResults",
+    "Forecast",
     "FractionalSubspace",
     "FractionalSubspaceResults",
     "HypothesisTest",
@@ -54,6 +58,8 @@ __all__ = [
     "Johansen",
     "JohansenResults",
     "JohansenTestResult",
+    "PanelJohansen",
+    "PanelJohansenResults",
     "PenalizedECM",
     "PenalizedECMResults",
     "RollingResults",
