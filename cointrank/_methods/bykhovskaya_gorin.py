@@ -10,7 +10,7 @@ from cointrank import _checks
 from cointrank._base.model import clear_errors
 from cointrank._ecm import fitting, lags
 from cointrank._ecm.hypothesis import HypothesisTest
-from cointrank._feedback import elapsed_time, warn
+from cointrank._feedback import Note, elapsed_time, warn
 from cointrank._input.read import read
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Partialled
@@ -50,17 +50,18 @@ def edge_test(
 
 
 def _doubts(nobs: int, series: int, k: int, roots: int, correction: bool) -> list[str]:
-    doubts = []
+    doubts: list[str] = []
     if series < (enough := 5 * (roots + 1)):
-        doubts.append(
-            f"The p-value is a limit for many series, and with roots={roots} it needs about "
-            f"{enough}. With {series} it can be too small. Use Johansen or select_rank."
+        statement = (
+            f"The p-value is a limit for many series, and this test needs about {enough}. With "
+            f"{series} it can be too small."
         )
+        doubts.append(Note(statement, "Use Johansen or select_rank."))
     if correction and series < 20 and nobs > 5 * (k + 2) * series:
-        doubts.append(
-            "With under 20 series and this many rows, the correction makes the p-value too "
-            "small. Pass correction=False."
+        statement = (
+            "With under 20 series and this many rows, the correction makes the p-value too small."
         )
+        doubts.append(Note(statement, "Pass correction=False."))
     return doubts
 
 

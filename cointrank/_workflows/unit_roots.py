@@ -192,7 +192,7 @@ class UnitRoots(Summary):
         more = {"d": "Memory d", "se": "Std. error", "order": "Order"}
         ragged = any(not sample.index.equals(samples[0].index) for sample in samples)
         tables = [
-            Table.of_pairs("Specification", _specification(samples, levels, trend)),
+            Table.of_settings("Specification", _specification(samples, levels, trend)),
             _test_table("Levels", levels, more | ({"nobs": "Rows"} if ragged else {})),
             _test_table("First differences, with a constant", differences, {}),
             _pvalue_table(levels, differences),

@@ -45,6 +45,7 @@ def objects() -> dict[str, Any]:
         "inference()": inference,
         "nulls.johansen()": cr.nulls.johansen(2),
         "rolling()": cr.rolling(cr.Johansen, Y, 300, step=50, rank=1),
+        "scan_pairs()": cr.scan_pairs(Y),
         "select_coint_rank()": cr.select_coint_rank(Y, 0, 1),
         "select_rank()": cr.select_rank(Y),
         "simulate.nielsen()": cr.simulate.nielsen(rng=0),

@@ -18,7 +18,7 @@ from cointrank._base.results import CointegrationResults
 from cointrank._display import plots
 from cointrank._display.table import Table
 from cointrank._ecm.hypothesis import HypothesisTest
-from cointrank._feedback import warn
+from cointrank._feedback import Note, warn
 from cointrank._input.labels import positions, select
 from cointrank._methods.fractional.memory import Memory
 from cointrank._numerics import Array, subspace
@@ -211,8 +211,8 @@ def _difference_doubts(memory: Memory, i: int, j: int) -> list[str]:
     trimmed = memory.trimmed(pair)
     if trimmed is not None and chdtrc(1, trimmed.wald(0, 1)) < 0.1:
         return []
-    return [
+    statement = (
         "This difference in memory may be a bias: it is gone without the frequencies that chose "
-        "the vectors and the share of the later components. Fit with whiten=True, and the default "
-        "bandwidth and skip."
-    ]
+        "the vectors and the share of the later components."
+    )
+    return [Note(statement, "Fit with whiten=True, and the default bandwidth and skip.")]
