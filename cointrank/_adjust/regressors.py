@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cointrank._adjust.events import Event
 from cointrank._numerics import Array
 from cointrank._numerics.linalg import combine
 
@@ -13,6 +14,19 @@ _COLLINEAR = 1e-9
 def is_dummy(exog: Array) -> Array:
     """Tell which regressors mark a few dates or periods."""
     return np.asarray((exog[1:] != exog[:-1]).sum(axis=0) <= _DUMMY_CHANGES)
+
+
+def is_near_dummy(event: Event, exog: Array) -> bool:
+    """Tell whether a dummy changes near enough to the event's date to be its cause."""
+    for dummy in exog.T[is_dummy(exog)]:
+        rows = 1 + np.flatnonzero(np.diff(dummy))
+        is_impulse = (dummy != np.median(dummy)).sum() <= _DUMMY_CHANGES
+        if is_impulse and event.kind == "bend":
+            continue
+        # The effect of a step on the changes is a trend break, and those are dated loosely.
+        if (np.abs(rows - event.row) <= (1 if is_impulse else len(exog) // 10)).any():
+            return True
+    return False
 
 
 def orthonormal(x: Array, first: int = 0) -> Array:

@@ -176,7 +176,7 @@ class Decomposition:
         del search
         self.tick()
         regression, trends = replace(fit[0], y=without(y, jumps)), y.shape[1] - model.rank
-        if not (breaks := trend_breaks.search(regression, fit[1], exog, trends)):
+        if not (breaks := trend_breaks.search(regression, fit[1], exog, trends, self.tick)):
             return new
         del regression
         search = outliers.Search(y, model, last.events, self.tick)
@@ -212,18 +212,17 @@ class Decomposition:
         return parts, True
 
     def _modelled(self, parts: Components) -> list[Event]:
-        """Return the events that are not significant once the user's dummies are allowed for."""
-        if all(x.given for x in parts.events) or not regressors.is_dummy(self.exog).any():
+        """Return the events that a score test finds absent from the model with the user's dummies."""
+        near = [x for x in parts.events if not x.given and regressors.is_near_dummy(x, self.exog)]
+        if not near:
             return []
-        y, exog = parts.seasonal.removed_from(self.y), np.hstack([self._regressors, self.exog])
-        rows = {x.row for x in parts.events if x.kind == "bend" and x.given}
-        model, _ = self._model(self._adjusted(parts), exog, rows, trimmed=False)
-        walds = model.estimate(parts.events, model.gradient(model.residuals(y)))[1]
-        return [
-            x
-            for x, wald in zip(parts.events, walds, strict=True)
-            if not x.given and chdtrc(len(x.series), wald) > _DUMMY_LEVEL
-        ]
+        others = parts._replace(events=[x for x in parts.events if x not in near])
+        y, exog = self._adjusted(others), np.hstack([self._regressors, self.exog])
+        rows = {x.row for x in others.events if x.kind == "bend"}
+        model, _ = self._model(y, exog, rows, trimmed=False)
+        walds = model.estimate(near, model.gradient(model.residuals(y)))[1]
+        pvalues = chdtrc([len(x.series) for x in near], walds)
+        return [x for x, pvalue in zip(near, pvalues, strict=True) if pvalue > _DUMMY_LEVEL]
 
     def _harmless(self, parts: Components) -> Components:
         """Leave in the series those events that it would be wrong to remove."""

@@ -57,11 +57,16 @@ def means(y: Array, cycle: Cycle, exog: Array) -> Array:
     return _fit(np.diff(y, axis=0), cycle, regressors.orthonormal(exog[1:]))[0]
 
 
-def _prewhitened(y: Array, cycle: Cycle, exog: Array) -> Array:
+def _demeaned(x: Array, phase: Array) -> Array:
+    """Return the series less their mean in each season."""
+    counts = np.maximum(np.bincount(phase), 1)
+    return np.asarray(x - np.array([(np.bincount(phase, v) / counts)[phase] for v in x.T]).T)
+
+
+def _prewhitened(y: Array, cycle: Cycle) -> Array:
     """Return each series' changes net of their two lags, by the Yule-Walker equations."""
     steps = np.diff(y, axis=0)
-    rest = steps - np.diff(cycle.pattern(_fit(steps, cycle, exog)[0]), axis=0)
-    rest -= rest.mean(axis=0)
+    rest = _demeaned(steps, cycle.phase[1:])
     c0, c1, c2 = (sum_of_products(rest[j:], rest[: len(rest) - j]) for j in range(3))
     c0 = c0 * (1 + 1e-9) + 1e-300
     second = (c2 / c0 - (c1 / c0) ** 2) / (1 - (c1 / c0) ** 2)
@@ -78,7 +83,7 @@ def _pvalues(y: Array, cycle: Cycle, exog: Array) -> Array:
         steps = np.diff(y[_LAGS:], axis=0)
         steps -= combine(controls, controls.T @ steps)
     else:
-        steps, controls = _prewhitened(y, cycle, exog), exog
+        steps, controls = _prewhitened(y, cycle), exog
     steps -= steps.mean(axis=0)
     _, explained, count = _fit(steps, cycle, controls)
     df, total = (
@@ -119,9 +124,7 @@ def unit_roots(y: Array, cycles: list[Cycle], exog: Array) -> tuple[int, list[in
         x = steps[s // 2 + 1 :][: len(steps) - s] - (sums[s:] - sums[:-s]) / s
         if not (sum_of_products(x[s:], x[:-s]) > sum_of_products(x[s:], x[s:]) / 3).any():
             continue
-        phase = phase[s // 2 + 2 :][: len(x)]
-        counts = np.maximum(np.bincount(phase), 1)
-        x -= np.array([(np.bincount(phase, series) / counts)[phase] for series in x.T]).T
+        x = _demeaned(x, phase[s // 2 + 2 :][: len(x)])
         products, squares = x[s:] * x[:-s], (np.square(x[s:]) + np.square(x[:-s])) / 2
         critical = -ndtri(LEVEL / y.shape[1]) * np.linalg.norm(products, axis=0)
         drifts = products.sum(axis=0) > np.maximum(squares.sum(axis=0) / 2, critical)

@@ -1,7 +1,7 @@
 """The search for trend breaks, by the largest Wald statistic over the dates (Andrews 1993)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -143,49 +143,52 @@ def tested(
 
 
 class _Fit(NamedTuple):
-    """A regression with its factor, and the rows of its trend breaks."""
+    """A regression with its factor, its regressors, and the rows of its trend breaks."""
 
     model: Regression
     r: Array
+    exog: Array
     rows: list[int]
+    tick: Callable[[], object]
 
-    def with_breaks(self, exog: Array, rows: list[int]) -> "_Fit | None":
-        model = prewhitening.regression(self.model.y, exog, rows, self.model.weights)
-        return None if model is None else _Fit(model, model.factor(), rows)
+    def with_breaks(self, rows: list[int]) -> "_Fit | None":
+        self.tick()
+        model = prewhitening.regression(self.model.y, self.exog, rows, self.model.weights)
+        return None if model is None else self._replace(model=model, r=model.factor(), rows=rows)
 
-    def test(self, exog: Array, event: Event, others: Sequence[Event], robust: bool) -> Event:
-        prewhitener = prewhitening.fitted(self.model, self.r, exog, len(self.rows))
+    def test(self, event: Event, others: Sequence[Event], robust: bool) -> Event:
+        self.tick()
+        prewhitener = prewhitening.fitted(self.model, self.r, self.exog, len(self.rows))
         return tested(self.model.y, prewhitener, event, others, robust)
 
-
-def _further(
-    fit: _Fit, exog: Array, known: Sequence[Event], trends: int
-) -> tuple[Event, _Fit] | None:
-    """Return a further trend break, if one is significant, and the fit that allows for it."""
-    tried = [
-        (wider.test(exog, Event(row, None), known, robust=False), wider)
-        for row in sorted(_dates(fit.model, fit.r, fit.rows, trends))
-        if (wider := fit.with_breaks(exog, [*fit.rows, row]))
-    ]
-    best = min(tried, key=lambda each: each[0].pvalue, default=None)
-    return best if best and best[0].pvalue < LEVEL else None
+    def further(self, known: Sequence[Event], trends: int) -> "tuple[Event, _Fit] | None":
+        """Return a further trend break, if one is significant, and the fit that allows for it."""
+        tried = [
+            (wider.test(Event(row, None), known, robust=False), wider)
+            for row in sorted(_dates(self.model, self.r, self.rows, trends))
+            if (wider := self.with_breaks([*self.rows, row]))
+        ]
+        best = min(tried, key=lambda each: each[0].pvalue, default=None)
+        return best if best and best[0].pvalue < LEVEL else None
 
 
-def search(model: Regression, r: Array, exog: Array, trends: int) -> list[Event]:
+def search(
+    model: Regression, r: Array, exog: Array, trends: int, tick: Callable[[], object]
+) -> list[Event]:
     """Return up to two trend breaks, given a model with none, on series that are free of jumps."""
-    if (first := _further(_Fit(model, r, []), exog, [], trends)) is None:
+    if (first := _Fit(model, r, exog, [], tick).further([], trends)) is None:
         return []
     event, fit = first
-    if later := _further(fit, exog, [event], trends):
+    if later := fit.further([event], trends):
         # Between two breaks the first date may be neither's, so it is sought again (Bai 1997).
-        second, later = later[0], None
-        alone = fit.with_breaks(exog, [second.row])
-        if alone and (again := _further(alone, exog, [second], trends)):
+        second = later[0]
+        alone = fit.with_breaks([second.row])
+        if alone and (again := alone.further([second], trends)):
             pair, both = (second, again[0]), again[1]
-            events = [both.test(exog, a, [b], robust=True) for a, b in (pair, pair[::-1])]
+            events = [both.test(a, [b], robust=True) for a, b in (pair, pair[::-1])]
             if max(x.pvalue for x in events) < LEVEL:
                 return events
-    event = fit.test(exog, event, [], robust=True)
+    event = fit.test(event, [], robust=True)
     return [event] if event.pvalue < LEVEL else []
 
 
