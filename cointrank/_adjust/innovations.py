@@ -6,7 +6,7 @@ So the error-correction model is fitted under each reading, with an impulse dumm
 and the readings are compared by the likelihood that significant relations add.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import chdtri
@@ -34,7 +34,6 @@ def shocks(
     exog: Array,
     events: Sequence[Event],
     modelled: Sequence[Event],
-    tick: Callable[[], object],
 ) -> list[Event]:
     """Return those of the level shifts that are better read as innovational outliers.
 
@@ -55,7 +54,6 @@ def shocks(
 
     def support(left: frozenset[Event]) -> float:
         if left not in supports:
-            tick()
             adjusted = without(y, [x for x in events if x not in left])
             gain = _relations_gain(adjusted, exog, breaks, weights)
             supports[left] = gain + sum(prior[x] for x in left)

@@ -5,7 +5,7 @@ the backward elimination of Chen and Liu (1993).
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import chdtrc, chdtri
@@ -21,6 +21,7 @@ TEMPORARY = (0.0, 0.2, 0.4, 0.6, 0.8, 0.92)  # the rates of decay that are tried
 _DECAY_PENALTY = 6.0  # what a rate of decay must add to the Wald statistic: about a 1% test
 _SPIKE = 5.0  # in standard deviations of the changes
 _EPISODE = 30  # rows: jumps so close in one series may be a single episode
+_TAIL_ROWS = 20_000  # on either side of a jump, to measure the residuals' tails
 _MISSES = 3  # candidates that may prove ordinary before the search ends
 
 
@@ -88,21 +89,17 @@ class Search:
     """Takes the most significant date, removes what happened there, and repeats.
 
     The events of the `previous` pass are left out of the residuals whose tails are measured.
-    `tick` is called at each step.
     """
 
-    def __init__(
-        self, y: Array, model: Prewhitener, previous: Sequence[Event], tick: Callable[[], object]
-    ) -> None:
-        self.y, self.model, self.tick = y, model, tick
-        residuals = model.residuals(y)
-        self.gradient = model.gradient(residuals)
-        self.is_raw = not previous
-        self.ordinary = residuals if self.is_raw else model.residuals(y, previous).astype("f4")
+    def __init__(self, y: Array, model: Prewhitener, previous: Sequence[Event]) -> None:
+        self.y, self.model = y, model
+        self.is_raw, self.ordinary = not previous, model.residuals(y)
+        self.gradient = model.gradient(self.ordinary)
+        if previous:
+            self.ordinary = model.residuals(y, previous).astype(np.float32)
         self.outlier_information = model.information(Event(len(y) // 2, 0.0))
 
     def _gradient_without(self, events: Sequence[Event]) -> Array:
-        self.tick()
         if not events:
             return self.gradient
         return self.model.gradient(self.model.residuals(self.y, events))
@@ -167,10 +164,13 @@ class Search:
         (n, p), count = self.y.shape, len(event.series)
         direction = np.array(event.sizes) @ self.model.weights[1][list(event.series)]
         direction /= np.linalg.norm(direction) or 1
-        residuals = (self.ordinary @ direction.astype(self.ordinary.dtype)).astype(float)
+        first = max(event.row - _TAIL_ROWS, 0)
+        residuals = self.ordinary[first : event.row + _TAIL_ROWS] @ direction
         # Among many series, picking several costs more than testing all.
         counts = np.array([count, p])
-        pvalues = significance.jump_pvalue(wald, counts, residuals, event.row, self.model.df)
+        pvalues = significance.jump_pvalue(
+            wald, counts, residuals, event.row - first, self.model.df
+        )
         pvalue = (pvalues * [significance.subsets(p, size) for size in (count, p)]).min()
         return min(float(pvalue) * (1 if event.given else n), 1.0)
 
@@ -210,7 +210,6 @@ class Search:
 
     def _next(self, events: list[Event], closed: Array, misses: list[int]) -> Event | None:
         """Return a further significant jump. Rows that prove ordinary go into the last two."""
-        self.tick()
         is_raw = self.is_raw and not events
         residuals = self.ordinary if is_raw else self.model.residuals(self.y, events)
         gradient = self.model.gradient(residuals) if events else self.gradient

@@ -10,10 +10,11 @@ import pandas as pd
 
 from cointrank._adjust.removal import Removal, remove
 from cointrank._adjust.request import request
+from cointrank._adjust.tables import SIZES, events_table
 from cointrank._display import adjusted
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
-from cointrank._feedback import warn
+from cointrank._feedback import Note, warn
 from cointrank._input.labels import positions
 from cointrank._input.read import read
 from cointrank._input.sample import Prepared
@@ -21,13 +22,9 @@ from cointrank._input.sample import Prepared
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_BENT = (
-    "The p-values ignore that bends were removed, and are too small. Those of select_rank, and "
-    "of Johansen with breaks, allow for them."
-)
-_SIZES = (
-    "Size is the largest effect on a series, in standard deviations of its adjusted changes; for "
-    "a bend, the change of slope. The p-values allow for the search over dates and series."
+_BENT = Note(
+    "The p-values ignore that bends were removed, and are too small.",
+    "Those of select_rank, and of Johansen with breaks, allow for these trend breaks.",
 )
 
 
@@ -39,7 +36,8 @@ class Adjustment(Prepared):
     Attributes
     ----------
     seasons : int
-        The period of the seasonal means that were removed, or 0.
+        The period of the seasonal means that were removed, or 0. If only a smooth yearly cycle
+        was, it is the number of rows in a year.
 
     Examples
     --------
@@ -50,13 +48,13 @@ class Adjustment(Prepared):
     <Adjustment: a level shift at 120 ('y2')>
     """
 
-    def __init__(self, found: Removal) -> None:
-        sample = found.sample
-        super().__init__(sample.with_values(sample.values, [_BENT]) if found.bends else sample)
-        self._found, self.seasons = found, found.period
+    def __init__(self, record: Removal) -> None:
+        sample = record.sample
+        super().__init__(sample.with_values(sample.values, [_BENT]) if record.bends else sample)
+        self._record, self.seasons = record, record.period
 
     def __repr__(self) -> str:
-        return f"<Adjustment: {self._found.words or 'nothing removed'}>"
+        return f"<Adjustment: {self._record.words or 'nothing removed'}>"
 
     def _frame(self, values: Any) -> pd.DataFrame:
         return pd.DataFrame(values, self._sample.written_index, self._sample.columns, copy=True)
@@ -69,40 +67,39 @@ class Adjustment(Prepared):
     @cached_property
     def effects(self) -> pd.DataFrame:
         """What was removed. An event has no effect before its date; seasons average zero."""
-        return self._frame(self._found.effects)
+        return self._frame(self._record.effects)
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """A row for each event, in time order: `date`, `kind`, `series`, `size` and `pvalue`.
+        """A row for each event, in time order, with its `date` and `kind`.
 
-        `series` lists those that it moves. `size` is its largest effect on one of them, in
-        standard deviations of that series' adjusted changes. `pvalue` allows for the search.
+        `series` lists those that it moves, and `effects` its size in the units of each: for a
+        trend break, the change of slope per row. `size` is the largest of these in standard
+        deviations of that series' adjusted changes. `decay` is the share of a jump that is left
+        a row later. `pvalue` allows for the search.
         """
-        sample, found = self._sample, self._found.events
-        sizes = [np.array(x.sizes) / sample.scale[list(x.series)] for x in found]
+        sample, events = self._sample, self._record.events
+        sizes = [np.array(x.sizes) / sample.scale[list(x.series)] for x in events]
         columns = {
-            "date": sample.written_index[[x.row for x in found]].to_flat_index(),
-            "kind": pd.Series([x.kind for x in found], dtype=object),
+            "date": sample.written_index[[x.row for x in events]].to_flat_index(),
+            "kind": pd.Series([x.kind for x in events], dtype=object),
             "series": pd.Series(
-                [sample.columns[list(x.series)].tolist() for x in found], dtype=object
+                [sample.columns[list(x.series)].tolist() for x in events], dtype=object
             ),
-            "size": np.array([own[np.abs(own).argmax()] for own in sizes]),
-            "pvalue": np.array([x.pvalue for x in found]),
+            "size": np.array([size[np.abs(size).argmax()] for size in sizes]),
+            "pvalue": np.array([x.pvalue for x in events]),
+            "effects": pd.Series([list(map(float, x.sizes)) for x in events], dtype=object),
+            "decay": np.array([x.decay for x in events], dtype=float),
         }
         return pd.DataFrame(columns)
 
     def summary(self) -> Summary:
         """Return the events as a table."""
-        found, sample = self._found, self._found.original
-        verdict = f"Removed: {found.words}." if found else "Nothing was removed."
+        record, sample = self._record, self._record.original
+        verdict = f"Removed: {record.words}." if record else "Nothing was removed."
         tables = event_tables(self)
-        notes = [
-            *sample.doubts,
-            *found.doubts,
-            *sample.notes,
-            *found.notes,
-            *[_SIZES] * len(tables),
-        ]
+        notes = [*sample.doubts, *record.doubts, *sample.notes, *record.notes]
+        notes += [SIZES] if tables else []
         return Summary("Seasons, outliers and breaks", verdict, tables, notes)
 
     def plot(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
@@ -115,48 +112,28 @@ class Adjustment(Prepared):
         columns : list of labels, optional
             The series to show. By default all; of more than twelve, the twelve moved most.
         """
-        found, sample = self._found, self._sample
+        record, sample = self._record, self._sample
         if columns is None:
-            moved = np.abs(found.effects).max(axis=0) / sample.scale
+            moved = np.abs(record.effects).max(axis=0) / sample.scale
             shown = sorted(np.argsort(-moved, kind="stable")[:12].tolist())
         else:
             shown = positions(sample.columns, columns)
-        marks = [[(x.row, x.kind) for x in found.events if i in x.series] for i in shown]
+        marks = [[(x.row, x.kind) for x in record.events if i in x.series] for i in shown]
         before, after = (
-            pd.DataFrame(own.values, sample.index, sample.columns).iloc[:, shown]
-            for own in (found.original, sample)
+            pd.DataFrame(series.values, sample.index, sample.columns).iloc[:, shown]
+            for series in (record.original, sample)
         )
         return adjusted.before_and_after(before, after, marks, fig)
 
 
 def removal(adjustment: Adjustment) -> Removal:
     """Return the record behind an adjustment."""
-    return adjustment._found
+    return adjustment._record
 
 
 def event_tables(adjustment: Adjustment) -> list[Table]:
     """Return the table of events, if there are any."""
-    found, p = adjustment._found, adjustment._found.original.width
-    if not found.events:
-        return []
-    names = [found.names(x) for x in found.events]
-    frame = pd.DataFrame(
-        {
-            "Kind": [x.kind for x in found.events],
-            "Series": [
-                "all"
-                if len(own) == p > 2
-                else ", ".join(own)
-                if len(own) < 5
-                else f"{len(own)} of {p}"
-                for own in names
-            ],
-            "Size": adjustment.events["size"].to_numpy(),
-            "p-value": adjustment.events["pvalue"].to_numpy(),
-        },
-        pd.Index([found.date(x.row) for x in found.events], name="Date"),
-    )
-    return [Table("Events removed", frame, starred={"Size": "p-value"})]
+    return [events_table(adjustment._record)] if adjustment._record.events else []
 
 
 def adjust(
@@ -167,30 +144,32 @@ def adjust(
     breaks: Any = "auto",
     missing: str = "raise",
 ) -> Adjustment:
-    r"""Find, date and remove seasons, outliers, fading jumps, level shifts and bends in the trend.
+    r"""Find, date and remove seasons, outliers, level shifts and trend breaks.
 
     The series are taken to be
 
     .. math:: y_t = x_t + s_t + \sum_j \omega_j f_j(t - \tau_j),
 
-    where :math:`x_t` follows an error-correction model and :math:`s_t` holds seasonal means.
-    From its date :math:`\tau` on, an event's path f(h) is :math:`\delta^h`, with
-    :math:`\delta` 0 for an outlier, 1 for a shift and between them for a jump that fades; for
-    a bend it is h + 1. The sizes :math:`\omega` come from generalised least squares, so a
-    shock to a common trend breaks no relation.
+    where :math:`x_t` follows an error-correction model, and :math:`s_t` holds seasonal means
+    and, for daily or weekly data, a smooth yearly cycle. From its date :math:`\tau` on, an
+    event's path f(h) is :math:`\delta^h`, with :math:`\delta` 0 for an additive outlier
+    ("outlier"), 1 for a level shift ("shift"), and between them for a temporary change
+    ("transitory"); for a trend break ("bend") it is h + 1. The sizes :math:`\omega` come from
+    generalised least squares. An innovational outlier, a large shock that the relations go on to
+    undo, is part of :math:`x_t` and stays in.
 
     Parameters
     ----------
     endog : DataFrame, Series, array or nested list
         The series in levels, a column each.
     seasons : "auto", int or None
-        "auto" tests the cycle that the dates imply; without dates, periods 4 and 12. A period
+        "auto" tests the cycles that the dates imply; without dates, periods 4 and 12. A period
         is removed without a test. Seasons go by the calendar where there is one, else by row.
     outliers : "auto", list of dates or None
-        The outliers and fading jumps. "auto" searches, and None removes none.
+        The additive outliers and temporary changes. "auto" searches, and None removes none.
     breaks : "auto", list of dates, dict or None
-        The shifts and bends, each dated by the first row of the new regime. A dict maps dates
-        to "shift" or "bend"; for a list, the data tell which, or both.
+        The level shifts and trend breaks, each dated by the first row of the new regime. A dict
+        maps dates to "shift" or "bend"; for a list, the data tell which, or both.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
 
@@ -202,6 +181,11 @@ def adjust(
     ------
     ValueError
         If the data are too short, incomplete, constant or collinear, or a date is not in them.
+
+    Warns
+    -----
+    CointegrationWarning
+        If a series seems to have seasonal unit roots, or a date given seems to be a little off.
 
     References
     ----------
@@ -222,6 +206,6 @@ def adjust(
     sample = read(endog, missing)
     asked = request(sample, seasons, outliers, breaks)
     warn(sample.doubts)
-    found = remove(sample, asked)
-    warn(found.doubts)
-    return Adjustment(found)
+    record = remove(sample, asked)
+    warn(record.doubts)
+    return Adjustment(record)

@@ -1,6 +1,6 @@
 """Seasons, jumps and trend breaks, each estimated in turn given the others until none changes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -118,12 +118,11 @@ def _stepwise(y: Array, plainly: bool) -> int | None:
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """A search of series that are of one scale, and free of drift. It calls `tick` at each step."""
+    """A search of series that are of one scale, and free of drift."""
 
     y: Array
     exog: Array
     request: Request
-    tick: Callable[[], object]
 
     @cached_property
     def _regressors(self) -> Array:
@@ -144,7 +143,6 @@ class Decomposition:
                 weights = prewhitening.trimming_weights(y, exog) if trimmed else None
                 model = prewhitening.regression(y, exog, breaks, weights)
                 assert model is not None
-                self.tick()
                 r = model.factor()
                 return prewhitening.fitted(model, r, exog, len(breaks), least), (model, r)
         return prewhitening.random_walks(y, exog), None
@@ -163,23 +161,23 @@ class Decomposition:
         least = last.rank * any(x.kind == "shift" for x in jumps)
         model, fit = self._model(without(y, jumps), exog, rows, least)
         breaks = [x for x in breaks if not x.given]
-        if fit and jumps:  # the search needs the memory; these series are quick to make again
+        if breaks or "bend" not in request.sought:
+            fit = None
+        elif fit and jumps:  # the search needs the memory; these series are quick to make again
             fit = replace(fit[0], y=y), fit[1]
-        search = outliers.Search(y, model, last.events, self.tick)
+        search = outliers.Search(y, model, last.events)
         known = _at_given_dates(search, request, [x for x in last.events if not x.given])
         new = Components(seasonal, search.run([*breaks, *known], bool(request.sought)), model.rank)
         # Trend breaks are sought once the jumps have settled.
-        if "bend" not in request.sought or not fit or breaks:
+        if not fit or (new.outline != last.outline and not late):
             return new
-        if new.outline != last.outline and not late:
+        del search, model  # for their memory
+        regression, r = replace(fit[0], y=without(y, jumps)), fit[1]
+        if not (breaks := trend_breaks.search(regression, r, exog, y.shape[1] - new.rank)):
             return new
-        del search
-        self.tick()
-        regression, trends = replace(fit[0], y=without(y, jumps)), y.shape[1] - model.rank
-        if not (breaks := trend_breaks.search(regression, fit[1], exog, trends, self.tick)):
-            return new
+        model = prewhitening.fitted(regression, r, exog, len(_spaced(sorted(rows), len(y))), least)
         del regression
-        search = outliers.Search(y, model, last.events, self.tick)
+        search = outliers.Search(y, model, last.events)
         return new._replace(events=search.run([*new.events, *breaks], False))
 
     def _adjusted(self, parts: Components) -> Array:
@@ -212,7 +210,7 @@ class Decomposition:
         return parts, True
 
     def _modelled(self, parts: Components) -> list[Event]:
-        """Return the events that a score test finds absent from the model with the user's dummies."""
+        """Return the events for which a score test finds no need beside the user's dummies."""
         near = [x for x in parts.events if not x.given and regressors.is_near_dummy(x, self.exog)]
         if not near:
             return []
@@ -239,7 +237,7 @@ class Decomposition:
         if not any(x.kind == "shift" for x in events):
             return parts
         y = parts.seasonal.removed_from(self.y)
-        shocks = innovations.shocks(y, self._regressors, events, modelled, self.tick)
+        shocks = innovations.shocks(y, self._regressors, events, modelled)
         return parts._replace(
             events=[x for x in events if x not in shocks],
             shocks=[x for x in shocks if x not in modelled],

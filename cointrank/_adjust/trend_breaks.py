@@ -1,7 +1,7 @@
 """The search for trend breaks, by the largest Wald statistic over the dates (Andrews 1993)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -149,15 +149,12 @@ class _Fit(NamedTuple):
     r: Array
     exog: Array
     rows: list[int]
-    tick: Callable[[], object]
 
     def with_breaks(self, rows: list[int]) -> "_Fit | None":
-        self.tick()
         model = prewhitening.regression(self.model.y, self.exog, rows, self.model.weights)
         return None if model is None else self._replace(model=model, r=model.factor(), rows=rows)
 
     def test(self, event: Event, others: Sequence[Event], robust: bool) -> Event:
-        self.tick()
         prewhitener = prewhitening.fitted(self.model, self.r, self.exog, len(self.rows))
         return tested(self.model.y, prewhitener, event, others, robust)
 
@@ -172,11 +169,9 @@ class _Fit(NamedTuple):
         return best if best and best[0].pvalue < LEVEL else None
 
 
-def search(
-    model: Regression, r: Array, exog: Array, trends: int, tick: Callable[[], object]
-) -> list[Event]:
+def search(model: Regression, r: Array, exog: Array, trends: int) -> list[Event]:
     """Return up to two trend breaks, given a model with none, on series that are free of jumps."""
-    if (first := _Fit(model, r, exog, [], tick).further([], trends)) is None:
+    if (first := _Fit(model, r, exog, []).further([], trends)) is None:
         return []
     event, fit = first
     if later := fit.further([event], trends):

@@ -23,11 +23,11 @@ def before_and_after(
     """Draw each series in a panel, with a marker for each of its events' rows and kinds."""
     fig, axes = grid(fig, before.shape[1])
     time, legend = timeline(before.index, axes[0]), {}
-    for i, (ax, own) in enumerate(zip(axes, marks, strict=True)):
+    for i, (ax, events) in enumerate(zip(axes, marks, strict=True)):
         given, adjusted = before.iloc[:, i].to_numpy(), after.iloc[:, i].to_numpy()
         (legend["as given"],) = ax.plot(time, given, color="0.65", linewidth=0.8)
         (legend["adjusted"],) = ax.plot(time, adjusted, color=RELATION, linewidth=0.8)
-        for row, kind in own:
+        for row, kind in events:
             ax.axvline(time[row], color=GUIDE, linewidth=0.5, linestyle=":")
             (legend[kind],) = ax.plot(
                 time[row], given[row], _MARKERS[kind], c=GUIDE, ms=5, mfc="none"

@@ -43,12 +43,12 @@ def test_each_kind_is_named_dated_and_removed(kind, related):
             np.c_[pair(seed, 240), walks(240, 1, seed + 50)] if related else walks(240, 3, seed)
         )
         adj = cr.adjust(clean.assign(b=clean["b"] + PATHS[kind]))
-        own = adj.events[adj.events["kind"] == kind]
+        events = adj.events[adj.events["kind"] == kind]
         slack = pd.Timedelta(days=400 if kind == "bend" else 0)
         right.append(
-            len(own) == 1
-            and abs(own["date"].iloc[0] - clean.index[150]) <= slack
-            and own["series"].iloc[0] == ["b"]
+            len(events) == 1
+            and abs(events["date"].iloc[0] - clean.index[150]) <= slack
+            and events["series"].iloc[0] == ["b"]
             and np.abs(adj.data - clean)["b"].max() < 0.25 * PATHS[kind].max()
         )
     assert np.mean(right) >= 0.8
@@ -141,7 +141,7 @@ def test_each_search_can_be_turned_off():
     assert cr.adjust(data, breaks=None).events["kind"].tolist() == ["outlier"]
     nothing = cr.adjust(data, seasons=None, outliers=None, breaks=None)
     assert nothing.data.equals(data) and "Nothing was removed" in str(nothing.summary())
-    assert list(nothing.events) == ["date", "kind", "series", "size", "pvalue"]
+    assert list(nothing.events) == ["date", "kind", "series", "size", "pvalue", "effects", "decay"]
 
 
 @pytest.mark.parametrize("kind", ["shift", "bend"])

@@ -25,8 +25,8 @@ def test_many_outliers_in_one_series_do_not_hide_each_other():
 
 def test_a_spell_at_another_level_is_two_shifts():
     spell = np.outer((TIME >= 120) & (TIME < 130), [0, 12])
-    found = [kinds(cr.adjust(pair(seed) + spell)) for seed in range(10)]
-    assert np.mean([own == [(120, "shift"), (130, "shift")] for own in found]) >= 0.8
+    events = [kinds(cr.adjust(pair(seed) + spell)) for seed in range(10)]
+    assert np.mean([x == [(120, "shift"), (130, "shift")] for x in events]) >= 0.8
 
 
 def test_a_huge_jump_in_several_of_many_series_is_found():
