@@ -56,7 +56,8 @@ def _doubts(nobs: int, series: int, k: int, roots: int, correction: bool) -> lis
             f"The p-value is a limit for many series, and this test needs about {enough}. With "
             f"{series} it can be too small."
         )
-        doubts.append(Note(statement, "Use Johansen or select_rank."))
+        fewer = f", or fewer than roots={roots}" if roots > 1 else ""
+        doubts.append(Note(statement, f"Use Johansen or select_rank{fewer}."))
     if correction and series < 20 and nobs > 5 * (k + 2) * series:
         statement = (
             "With under 20 series and this many rows, the correction makes the p-value too small."
