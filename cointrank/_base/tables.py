@@ -12,8 +12,6 @@ from cointrank._display.summary import Summary
 from cointrank._display.table import Table
 from cointrank.nulls._by_trends import RankTest
 
-TREND_WORDS = words.DETERMINISTIC
-
 
 def percent(level: float) -> str:
     """Write a significance level as a percentage."""
@@ -101,7 +99,7 @@ class Tables(Estimates[F]):
 
     def summary(self) -> Summary:
         """Return the specification, tests, verdict, normalised vectors and notes."""
-        tables = [Table.of_pairs("Specification", self._record.specification), *self._tables()]
+        tables = [Table.of_settings("Specification", self._record.specification), *self._tables()]
         tables = [*map(self._in_words, tables), *self._vector_tables()]
         names = set(self._record.sample.names)
         in_print = {name: text for name, text in words.METHODS.items() if name not in names}

@@ -19,7 +19,7 @@ from cointrank._numerics.linalg import blocked_factor, factor, qr_factor, row_bl
 
 _MAX_WORK = 1e11  # some seconds
 _BRIDGE = 1.95  # the 0.1% critical value of a Brownian bridge's largest modulus
-_DOUBLING = 2  # a smaller change in the errors' size distorts the tests little
+_LEAST_RATIO = 2.5  # of the errors' sizes; a mere halving is usual in macroeconomic series
 
 
 class Residuals:
@@ -267,7 +267,7 @@ def variance_doubts(model: FittedModel) -> list[str]:
             breaks.append(
                 (max(before, after) / max(min(before, after), 1e-300), after > before, i, first)
             )
-    if not breaks or max(breaks)[0] < _DOUBLING:
+    if not breaks or max(breaks)[0] < _LEAST_RATIO:
         return []
     ratio, rises, i, first = max(breaks)
     sample = model.sample

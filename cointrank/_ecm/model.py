@@ -17,6 +17,16 @@ from cointrank._numerics.ecm import Regression
 from cointrank._numerics.linalg import transposed
 
 
+def iterate(dynamics: Array, state: Array, periods: int) -> Array:
+    """Return each column of `state`, the stacked last rows of a VAR, with `periods` more rows."""
+    p, order = dynamics.shape[-2:]
+    paths = np.empty((*dynamics.shape[:-2], order + periods * p, state.shape[-1]))
+    paths[..., :order, :] = state
+    for row in range(order, paths.shape[-2], p):
+        np.matmul(dynamics, paths[..., row - order : row, :], out=paths[..., row : row + p, :])
+    return paths
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FittedModel:
     """Vectors and loadings, and the least squares estimates of all else given them.
@@ -124,14 +134,8 @@ class FittedModel:
 
         Those rows are stacked in each column. The result starts with the last of them.
         """
-        p, order, stack = self.regression.series, state.shape[-2], self.dynamics.shape[:-2]
-        paths = np.empty((*stack, order + periods * p, state.shape[-1]))
-        paths[..., :order, :] = state
-        for row in range(order, paths.shape[-2], p):
-            np.matmul(
-                self.dynamics, paths[..., row - order : row, :], out=paths[..., row : row + p, :]
-            )
-        return paths[..., order - p :, :].reshape(*stack, periods + 1, p, state.shape[-1])
+        p, paths = self.regression.series, iterate(self.dynamics, state, periods)
+        return paths[..., state.shape[-2] - p :, :].reshape(*paths.shape[:-2], periods + 1, p, -1)
 
     def ma_rep(self, periods: int, impact: Array) -> Array:
         """Return the moving-average matrices times `impact`, for the horizons 0 to `periods`."""
@@ -146,25 +150,32 @@ class FittedModel:
         return np.linalg.qr(self.alpha / scale, mode="complete")[0][..., self.rank :] / scale
 
     @cached_property
-    def long_run_impact(self) -> Array:
-        """The limit C of `ma_rep`: a block of inv [[I - sum gamma, alpha], [beta', 0]]."""
+    def long_run_inverse(self) -> Array:
+        """The inverse of [[I - sum gamma, alpha], [beta', 0]], which exists if nothing is I(2)."""
         p, stack, scale = self.regression.series, self.alpha.shape[:-2], self.sample.scale
-        if self.rank == p:
-            return np.zeros((*stack, p, p))
-        # In units of each series' changes, lest a small series be lost.
-        units = scale[:, None] / scale
         bordered = np.zeros((*stack, p + self.rank, p + self.rank))
-        bordered[..., :p, :p] = (
-            np.eye(p) - self.gamma.reshape(*stack, p, -1, p).sum(axis=-2) / units
-        )
-        alpha, beta = self.alpha / scale[:, None], self.beta[..., :p, :] * scale[:, None]
-        bordered[..., :p, p:] = alpha / np.linalg.norm(alpha, axis=-2, keepdims=True)
-        bordered[..., p:, :p] = transposed(beta / np.linalg.norm(beta, axis=-2, keepdims=True))
-        return np.asarray(np.linalg.inv(bordered)[..., :p, :p] * units)
+        bordered[..., :p, :p] = np.eye(p) - self.gamma.reshape(*stack, p, -1, p).sum(axis=-2)
+        bordered[..., :p, p:], bordered[..., p:, :p] = self.alpha, transposed(self.beta[..., :p, :])
+        # In units of each series' and each relation's changes, lest a small one be lost.
+        sizes = np.linalg.norm(self.beta[..., :p, :] * scale[:, None], axis=-2)
+        sizes = np.concatenate([np.broadcast_to(scale, (*stack, p)), sizes], axis=-1)
+        units = sizes[..., None] / sizes[..., None, :]
+        return np.asarray(np.linalg.inv(bordered / units) * units)
+
+    @property
+    def long_run_impact(self) -> Array:
+        """The limit C of `ma_rep`."""
+        p = self.regression.series
+        return self.long_run_inverse[..., :p, :p] if self.rank < p else 0 * self.sigma_u
 
     def simulate(self, shocks: Array) -> Array:
         """Return samples from the observed first rows, for `shocks` by draw, row and series."""
         return self.regression.propagate(self.coefficients, self.regression.lags + 1, shocks)
+
+    @property
+    def refit_cells(self) -> int:
+        """About how many numbers `refit` holds for each sample, beyond its regression."""
+        return 0 if self.restrictions is None else (2 * self.beta.size) ** 2
 
     def refit(self, fit: Fit) -> "FittedModel":
         """Return the estimates in other samples, under this model's rank and restrictions."""

@@ -30,6 +30,15 @@ def breaks(sample: Sample) -> list[Event]:
     return [event for event in events if 0 < event.row < sample.nobs]
 
 
+def break_effects(sample: Sample) -> Array | float:
+    """Return what the removed shifts and bends added to the sample's rows."""
+    if not isinstance(sample.removed, Removal):
+        return 0.0
+    events = [event for event in sample.removed.events if event.kind in BREAKS]
+    total = effects(events, sample.removed.original.values.shape)
+    return total if sample.removed_rows is None else total[sample.removed_rows]
+
+
 def fit_allowing_for(sample: Sample, spec: Specification) -> Fit:
     """Fit with a regressor for what is left of each removed break, if the sample bears them."""
     if not isinstance(sample.removed, Removal):

@@ -27,6 +27,10 @@ class Dummy(NamedTuple):
     def is_impulse(self) -> bool:
         return self.event.decay == _IMPULSE
 
+    @property
+    def is_ramp(self) -> bool:
+        return self.event.decay is _RAMP
+
 
 def impulse_rows(spec: Specification, k: int, nobs: int) -> list[int]:
     """Return the rows whose equations get a dummy of their own, at `k` lagged differences.
