@@ -42,7 +42,7 @@ FITS: dict[str, Callable] = {
 }
 
 
-# Johansen's test with one lagged difference, on each window; it prints the best time.
+# Runs a command, on each window if there are any, and prints the best time.
 GRETL = """
 set verbose off
 nulldata {rows}
@@ -52,12 +52,13 @@ list Y = null
 loop i = 1..cols(X)
     list Y += genseries(sprintf("y%d", i), X[,i])
 endloop
+{setup}
 matrix times = {{}}
 loop 10000
     set stopwatch
     loop i = 1..{windows}
         {cut}
-        johansen 2 Y --crt --silent
+        {command}
     endloop
     times |= $stopwatch
     if sum(times) > 0.5
@@ -88,8 +89,13 @@ def seconds(call: Callable, budget: float = 0.3) -> float:
     return min(times)
 
 
-def gretl(y: np.ndarray, window: int | None = None) -> dict[str, float]:
-    """Return gretl's time for one fit, or for every window; nothing where it is absent."""
+def gretl(
+    y: np.ndarray,
+    window: int | None = None,
+    setup: str = "",
+    command: str = "johansen 2 Y --crt --silent",
+) -> dict[str, float]:
+    """Return gretl's time for one command, or for every window; nothing where it is absent."""
     if shutil.which("gretlcli") is None:
         return {}
     with tempfile.TemporaryDirectory() as folder:
@@ -99,7 +105,11 @@ def gretl(y: np.ndarray, window: int | None = None) -> dict[str, float]:
         cut, windows = (
             ("", 1) if window is None else (f"smpl i i+{window - 1}", len(y) - window + 1)
         )
-        script.write_text(GRETL.format(rows=len(y), path=data, windows=windows, cut=cut))
+        script.write_text(
+            GRETL.format(
+                rows=len(y), path=data, windows=windows, cut=cut, setup=setup, command=command
+            )
+        )
         printed = subprocess.check_output(["gretlcli", "-b", "-q", script], cwd=folder)
     return {"gretl": float(printed.split()[-1])}
 
@@ -131,7 +141,7 @@ def fits() -> None:
             y, name = draw(rows, series), f"{rows:,} x {series}"
             times = {"statsmodels": seconds(partial(coint_johansen, y, 0, 1))}
             times |= gretl(y) if draw is walks else {}
-            times |= {own: seconds(partial(fit, y)) for own, fit in FITS.items()}
+            times |= {method: seconds(partial(fit, y)) for method, fit in FITS.items()}
             table[name] = beside_first(times | {"y.T @ y": seconds(partial(np.matmul, y.T, y))})
         show(f"One fit to {title}: milliseconds (times faster than statsmodels)", table)
 
@@ -160,6 +170,20 @@ def windows() -> None:
             times[name] = seconds(roll)
         table[title] = beside_first(times)
     show("Johansen on 2,000 windows of 250 x 3: milliseconds (times faster)", table)
+
+
+def bands() -> None:
+    y = cr.simulate.vecm(
+        [[-0.2], [0.1], [0], [0]], [[1], [-1], [0], [0]], 250, rng=0
+    ).data.to_numpy()
+    inf = cr.Johansen(y, deterministic="ci").fit(1, rank=1).inference()
+    setup = "set boot_iters 999\nset horizon 21\nvecm 2 1 Y --rc --silent"
+    times = gretl(y, setup=setup, command="matrix bands = irf(0, 0, 0.05)")
+    times["irf"] = seconds(lambda: inf.irf(20).conf_int())
+    tied = inf.restrict("y1 = 1, y2 = -1, y3 = 0")
+    times["irf, under restrictions"] = seconds(lambda: tied.irf(20).conf_int())
+    title = "Bands for 16 responses from 999 draws: milliseconds (times faster)"
+    show(title, {"250 x 4": beside_first(times)})
 
 
 def memory() -> None:
@@ -219,7 +243,9 @@ def huge() -> None:
     show("Seconds for the first / a later fit (peak copies of the data)", table)
 
 
-PARTS = {part.__name__: part for part in (fits, selection, windows, memory, scaling, others, huge)}
+PARTS = {
+    part.__name__: part for part in (fits, selection, windows, bands, memory, scaling, others, huge)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

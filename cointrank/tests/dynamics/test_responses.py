@@ -52,7 +52,12 @@ def test_persistence_profiles_are_those_of_pvars(case):
 
 @pytest.mark.parametrize("rank", [0, 1, 2])
 def test_only_the_permanent_shocks_last(rank):
-    inf = fitted(frame(300, 3, 2)[[*"cba"]], rank)
+    e = np.random.default_rng(0).standard_normal((300, 3))
+    trends = 3 - rank
+    inf = fitted(
+        e[:, :trends].cumsum(axis=0) @ np.triu(np.ones((trends, 3))) + e * (np.arange(3) >= trends),
+        rank,
+    )
     paths = inf.irf(3000, shocks="permanent").frame.to_numpy().reshape(-1, 3, 3)
     close(paths[0].T @ paths[0], inf.sigma_u)
     close(paths[-1].T, inf.long_run_impact @ paths[0].T, atol=1e-9)
