@@ -9,6 +9,11 @@ from cointrank._base.distance import distance
 from cointrank._base.results import CointegrationResults
 from cointrank._display.summary import Summary
 from cointrank._ecm.dynamics.forecast import Forecast
+from cointrank._ecm.dynamics.historical import HistoricalDecomposition
+from cointrank._ecm.dynamics.permanent import PermanentTransitory
+from cointrank._ecm.dynamics.responses import ImpulseResponses
+from cointrank._ecm.dynamics.structural import StructuralShocks
+from cointrank._ecm.dynamics.variance import PersistenceProfile, VarianceDecomposition
 from cointrank._ecm.hypothesis import HypothesisTest
 from cointrank._ecm.inference import Inference
 from cointrank._feedback import CointegrationWarning
@@ -53,7 +58,9 @@ __all__ = [
     "Forecast",
     "FractionalSubspace",
     "FractionalSubspaceResults",
+    "HistoricalDecomposition",
     "HypothesisTest",
+    "ImpulseResponses",
     "Inference",
     "Johansen",
     "JohansenResults",
@@ -62,11 +69,15 @@ __all__ = [
     "PanelJohansenResults",
     "PenalizedECM",
     "PenalizedECMResults",
+    "PermanentTransitory",
+    "PersistenceProfile",
     "RollingResults",
     "ScanPairsResults",
     "SelectRankResults",
+    "StructuralShocks",
     "Summary",
     "UnitRoots",
+    "VarianceDecomposition",
     "VarianceRatioRank",
     "VarianceRatioRankResults",
     "adjust",

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from cointrank import _checks
+from cointrank._adjust import seasons
 from cointrank._display import plots
 from cointrank._display.settings import Setting
 from cointrank._display.summary import Summary
@@ -40,7 +41,8 @@ def _require_distinct_series(sample: Sample) -> None:
     if (straight := norms <= sample.rounding[: sample.width] * np.sqrt(sample.nobs)).any():
         raise ValueError(
             f"Column {listing(sample.names[i] for i in np.flatnonzero(straight))} is a straight "
-            "line in time. If it counts the dates, make it the index; otherwise drop it."
+            "line in time, apart from any seasons. If it counts the dates, make it the index; "
+            "otherwise drop it."
         )
     same = np.abs(products / norms / norms[:, None]) > 1 - _SAME
     if len(repeated := np.flatnonzero(same.sum(axis=1) > 1)):
@@ -51,6 +53,16 @@ def _require_distinct_series(sample: Sample) -> None:
             "units, a constant or a linear trend. Keep one of them."
             + (f" There are duplicates among {listing(others)} too." if others else "")
         )
+
+
+def _without_seasons(sample: Sample) -> Sample:
+    """Remove seasonal means if any series has them: beyond the lags, they pass for reversion."""
+    cycles = [seasons.Cycle(*sample.season)] if sample.season else []
+    if (cycle := seasons.detect(sample.values, cycles, sample.exog)) is None:
+        return sample
+    pattern = cycle.pattern(seasons.means(sample.values, cycle, sample.exog))
+    note = f"The series' means in each of {cycle.period} seasons were removed."
+    return sample.with_values(sample.values - pattern, [note])
 
 
 def _ratios_and_half_lives(y: Array, first: Array, second: Array) -> tuple[Array, Array]:
@@ -257,7 +269,7 @@ def scan_pairs(endog: Any, *, signif: float = 0.05, missing: str = "raise") -> S
     ----------
     endog : DataFrame, array, nested list or Adjustment
         The series in levels, a column each; usually the logs of prices. They may outnumber the
-        rows. If they have seasons or outliers, pass what `adjust` returns.
+        rows. Monthly or quarterly series lose their seasonal means, if any clearly has them.
     signif : float
         The expected share of the finds that are false. If no series are related, it is the
         chance of any find.
@@ -287,6 +299,7 @@ def scan_pairs(endog: Any, *, signif: float = 0.05, missing: str = "raise") -> S
     if sample.width < 2:
         raise ValueError("scan_pairs needs at least two series. To test one, use unit_roots.")
     sample.require_rows(FEWEST_ROWS, "scan_pairs")
+    sample = _without_seasons(sample)
     _require_distinct_series(sample)
     results = ScanPairsResults(sample, find_groups(sample.values, signif), signif)
     warn(sample.doubts)

@@ -36,14 +36,25 @@ def objects() -> dict[str, Any]:
     fits = {f"{label}.fit()": model.fit(rank=1) for label, model in models.items()}
     johansen, penalized = fits["Johansen().fit()"], fits["PenalizedECM().fit()"]
     inference = johansen.inference()
+    panel = cr.PanelJohansen({"early": Y[:200], "late": Y[200:]})
+    impact = pd.DataFrame(np.where(np.tri(3), np.nan, 0), Y.columns)
     return {
         **models,
         **fits,
+        "PanelJohansen()": panel,
+        "PanelJohansen().fit()": panel.fit(draws=39),
         "adjust()": cr.adjust(Y, seasons=12, **EVENTS),
         "coint_johansen()": cr.coint_johansen(Y, 0, 1),
         "compare()": cr.compare({"one": johansen, "two": penalized}),
+        "decompose()": inference.decompose(),
+        "fevd()": inference.fevd(4),
+        "get_forecast()": inference.get_forecast(2),
+        "historical_decomposition()": inference.historical_decomposition(),
+        "identify()": inference.identify(impact),
         "inference()": inference,
+        "irf()": inference.irf(4, draws=99),
         "nulls.johansen()": cr.nulls.johansen(2),
+        "persistence_profile()": inference.persistence_profile(4),
         "rolling()": cr.rolling(cr.Johansen, Y, 300, step=50, rank=1),
         "scan_pairs()": cr.scan_pairs(Y),
         "select_coint_rank()": cr.select_coint_rank(Y, 0, 1),

@@ -139,6 +139,14 @@ def test_stationary_series_are_set_aside():
     assert (res.pairs.loc[res.pairs["second"].isin(res.stationary), "pvalue"] == 1).all()
 
 
+def test_seasons_are_removed_with_a_note():
+    data = planted(n=360).set_axis(pd.period_range("1990-01", periods=360, freq="M"))
+    pattern = np.tile(np.random.default_rng(0).normal(0, 5, (12, 12)), (30, 1))
+    plain, seasonal = cr.scan_pairs(data), cr.scan_pairs(data + pattern)
+    assert as_sets(seasonal.groups) == as_sets(plain.groups) and len(plain.groups) == 2
+    assert not plain.notes and "12 seasons were removed" in seasonal.notes[0]
+
+
 def test_the_links_span_the_relations_and_the_trends_are_the_leaders():
     linked = find_groups(planted(n=3000).to_numpy(), 0.01, familywise=True)
     unit = np.eye(12)
