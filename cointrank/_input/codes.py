@@ -7,6 +7,7 @@ import calendar
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,14 @@ class Timeline:
     times: pd.Index  # dates, or numbers that only rise with time
     write: Callable[[Any], Any] = lambda times: times  # from times back to labels
     sure: bool = True  # False if the labels may be no dates at all
+
+
+@lru_cache(maxsize=1024)
+def named_like_dates(name: str) -> bool:
+    """Tell whether a column's name is a date's, or a second one's, such as "Date.1"."""
+    stem = re.sub(r"(?<=[a-z]{4})(\.\d+|_[xy]|_?\d)$", "", name, flags=re.IGNORECASE)
+    # "10 Year" is a yield, and "t" may be a tax.
+    return bool(TIME_NAME.search(stem)) and name != "t" and not name[0].isdigit()
 
 
 def periods(ordinals: Array, dtype: Any) -> pd.PeriodIndex:

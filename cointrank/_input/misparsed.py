@@ -41,16 +41,13 @@ def _fits_better(exchanged: Array, days: Array) -> bool:
 
 def _refuse_januaries(periods: pd.PeriodIndex) -> None:
     """Refuse months or quarters made of exchanged dates: each year has its first alone."""
-    if (
-        periods.has_duplicates
-        and (periods.month == periods.month[0]).all()
-        and periods.month[0] <= 3
-    ):
-        counts = periods.value_counts()
-        if len(counts) > 2 and counts.max() in (4, 12):
-            raise ValueError(
-                f"All the rows of a year fall in one period, such as {periods[0]}. {_DAY_FIRST}"
-            )
+    if not periods.has_duplicates or periods.month.nunique() > 1 or periods.month[0] > 3:
+        return
+    counts = periods.value_counts()
+    if len(counts) > 2 and counts.max() in (4, 12):
+        raise ValueError(
+            f"All the rows of a year fall in one period, such as {periods[0]}. {_DAY_FIRST}"
+        )
 
 
 def refuse(index: pd.Index) -> None:

@@ -121,12 +121,8 @@ def _from_text(column: pd.Series) -> Array:
             wrong = np.isnan(pd.to_numeric(cells, errors="coerce")) & (cells != "nan")
             rows, texts = rows[wrong], cells[wrong].tolist()
             advice = _advice(texts, column, wrong.sum() == (cells != "nan").sum())
-            if (
-                rows[-1] < 10
-                and wrong[0]
-                and not wrong.all()
-                and re.search(r"[^\W\d]{3}", texts[0])
-            ):
+            on_top = rows[-1] < 10 and wrong[0] and not wrong.all()
+            if on_top and re.search(r"[^\W\d]{3}", texts[0]):
                 advice += (
                     f" If it is a heading, give read_csv skiprows={rows[-1] + 1}; if a line of "
                     f"units below the heading, skiprows={(rows + 1).tolist()}."

@@ -1,15 +1,14 @@
 """Which of a frame's columns and labels hold its dates, and are no series."""
 
 import re
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cointrank._feedback import Note
-from cointrank._input import codes, panels
-from cointrank._input.dates import calendar, is_dated, months_per_row, timestamps
+from cointrank._input import codes, downloads, panels
+from cointrank._input.dates import calendar, is_dated
 from cointrank._input.labels import label
 from cointrank._input.numbers import looks_numeric
 from cointrank._input.parsing import as_dates, holds_dates
@@ -34,75 +33,6 @@ def as_index(labels: pd.Index | pd.Series, where: str, compact: bool = False) ->
     return None
 
 
-def _differ(a: pd.Index, b: pd.Index) -> bool:
-    """Tell whether two sets of dates disagree; a month's first and last day agree."""
-    if (a.isna() != b.isna()).any():
-        return True
-    a, b = calendar(a.dropna()), calendar(b.dropna())
-    if a is None or b is None:
-        return False
-    first, second = (timestamps(dates).tz_localize(None).to_numpy() for dates in (a, b))
-    if span := max(months_per_row(dates.sort_values()) or 0 for dates in (a, b)):
-        first, second = (x.astype("M8[M]").view(np.int64) // span for x in (first, second))
-    return bool((first != second).any())
-
-
-def _numbered_dates(labels: pd.Index | pd.Series) -> pd.Index | None:
-    """Return numbers that their name and values mark as dates, each of one row."""
-    if labels.dtype.kind not in "fiu" or not _named_like_dates(label(labels.name)):
-        return None
-    dates = pd.Index(labels, name="date")
-    return dates if dates.dropna().is_unique and calendar(dates.dropna()) is not None else None
-
-
-def _refuse_downloads(frame: pd.DataFrame, places: list[int], indexed: bool) -> None:
-    """Refuse tables side by side, whose dates are at `places` and, if `indexed`, in the index."""
-    count, first = frame.shape[1], "the index" if indexed else repr(label(frame.columns[places[0]]))
-    differ = (
-        f"The dates in column {label(frame.columns[places[-1]])!r} differ from those in {first}"
-    )
-    if places[-1] == count - 1 and not indexed:  # each table ends with its dates
-        edges = [0, *(i + 1 for i in places)]
-    else:
-        edges = [0, *places[not indexed :], count]
-    filled, tables = frame.notna().any().to_numpy(), []
-    for start, stop, dates in zip(edges, edges[1:], [None] * indexed + places, strict=False):
-        kept = [i for i in range(start, stop) if filled[i]]
-        if not set(kept) - {dates}:
-            raise ValueError(
-                f"{differ}. If they date different series, merge those on their dates, as with "
-                "pd.merge. If they date the same rows, as a start and an end do, keep one: "
-                f"df.drop(columns={frame.columns[places[not indexed :]].tolist()!r})"
-            )
-        code = f"df.iloc[:, {kept}].dropna(how='all')"
-        tables.append(code if dates is None else f"{code}.set_index({frame.columns[dates]!r})")
-    raise ValueError(
-        f"{differ}, as when downloads are pasted side by side, so a row mixes different days. "
-        "Merge the tables on their dates. To have that done, pass missing='drop' and a list of "
-        f"them: [{', '.join(tables)}]"
-    )
-
-
-def _require_agreement(
-    frame: pd.DataFrame, columns: dict[int, pd.Index], index: pd.Index | None
-) -> None:
-    """Refuse dates that disagree: in the `index`, in `columns` by position, or held as numbers."""
-    columns = dict(columns)
-    for i, name in enumerate(frame.columns.tolist()):
-        if (
-            _named_like_dates(label(name))
-            and (dates := _numbered_dates(frame.iloc[:, i])) is not None
-        ):
-            columns[i] = dates
-    if columns:
-        index = (
-            _numbered_dates(frame.index) if index is None and frame.index.nlevels == 1 else index
-        )
-        first, *others = [*([] if index is None else [index]), *columns.values()]
-        if any(_differ(first, other) for other in others):
-            _refuse_downloads(frame, sorted(columns), index is not None)
-
-
 def with_dates(frame: pd.DataFrame, plain: bool = False) -> tuple[pd.DataFrame, list[Any]]:
     """Return the frame indexed by its dates, and the name of the column that held them, if any.
 
@@ -116,7 +46,7 @@ def with_dates(frame: pd.DataFrame, plain: bool = False) -> tuple[pd.DataFrame, 
             if (dates := as_index(frame.iloc[:, i], where)) is not None:
                 columns[i] = dates
     indexed = index if is_dated(index) else as_index(index, "the index", compact=True)
-    _require_agreement(frame, columns, indexed)
+    downloads.require_agreement(frame, columns, indexed)
     # Where there are true dates, a column of codes for them is a spare.
     columns = {i: dates for i, dates in columns.items() if is_dated(dates)} or columns
     if len(places := list(columns)) + (indexed is not None) > 1:
@@ -148,13 +78,6 @@ def _refuse_units_in_index(frame: pd.DataFrame, times: pd.Index) -> None:
         )
 
 
-@lru_cache(maxsize=1024)
-def _named_like_dates(name: str) -> bool:
-    # "10 Year" is a yield, and "t" may be a tax. A second "Date" is read as "Date.1".
-    stem = re.sub(r"(?<=[a-z]{4})(\.\d+|_[xy]|_?\d)$", "", name, flags=re.IGNORECASE)
-    return bool(codes.TIME_NAME.search(stem)) and name != "t" and not name[0].isdigit()
-
-
 def _counts_time(column: pd.Series) -> bool:
     """Tell whether a column that is named like a date holds one."""
     numbers = pd.to_numeric(column, errors="coerce").dropna()
@@ -169,7 +92,7 @@ def _counts_time(column: pd.Series) -> bool:
 def date_columns(frame: pd.DataFrame, names: list[str]) -> list[Any]:
     """Return the columns that hold dates as numbers: one, or a year and its parts."""
     for i, name in enumerate(names):
-        if _named_like_dates(name) and _counts_time(frame.iloc[:, i]):
+        if codes.named_like_dates(name) and _counts_time(frame.iloc[:, i]):
             parts = [j for j, other in enumerate(names) if _PARTS.match(other) and j != i]
             parts.sort(key=lambda j: names[j].lower() == "day")
             yearly = name.lower() in ("year", "yr", "yyyy")

@@ -271,3 +271,59 @@ def test_advice_in_words_leads_to_the_clean_sample(data, message, remedy):
     with pytest.raises(ValueError, match=message):
         read(data)
     assert_clean(read(remedy(data)))
+
+
+SHOCK = np.sin(CLEAN.c)
+ADVICE_ON_ARGUMENTS = {
+    "Give both the same index": (
+        lambda: read(CLEAN, exog=SHOCK.reset_index(drop=True)),
+        lambda: read(CLEAN, exog=SHOCK.reset_index(drop=True).set_axis(CLEAN.index)),
+    ),
+    "pass exog as an array": (
+        lambda: read(CLEAN, exog=SHOCK.shift(1, "D")),
+        lambda: read(CLEAN, exog=SHOCK.shift(1, "D").to_numpy()),
+    ),
+    "Make them equal": (
+        lambda: read(CLEAN, exog=SHOCK.to_numpy()[1:]),
+        lambda: read(CLEAN, exog=SHOCK.to_numpy()),
+    ),
+    "Pass exog as a frame with the same dates": (
+        lambda: read(read(CLEAN[::-1]), exog=SHOCK.to_numpy()[::-1]),
+        lambda: read(read(CLEAN[::-1]), exog=SHOCK[::-1].to_frame()),
+    ),
+    "A dummy belongs in exog": (
+        lambda: read(CLEAN.assign(d=SHOCK > 0)),
+        lambda: read(CLEAN, exog=SHOCK > 0),
+    ),
+    "pass it as exog": (
+        lambda: read(CLEAN.assign(d=["wet", "dry"] * 30)),
+        lambda: read(CLEAN, exog=["wet", "dry"] * 30),
+    ),
+    "Give all the same dates": (
+        lambda: read([CLEAN[["a", "b"]], CLEAN.c.to_period("M")]),
+        lambda: read([CLEAN[["a", "b"]], CLEAN.c.to_period("M").to_timestamp()]),
+    ),
+    "Give each row its full date": (
+        lambda: read(CLEAN.set_axis(MONTHS.year)[::-1]),
+        lambda: read(CLEAN[::-1]),
+    ),
+}
+
+
+@pytest.mark.parametrize("message", ADVICE_ON_ARGUMENTS)
+def test_advice_on_the_arguments_leads_to_the_clean_sample(message):
+    wrong, advised = ADVICE_ON_ARGUMENTS[message]
+    with pytest.raises((ValueError, TypeError), match=message):
+        wrong()
+    assert_clean(advised())
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message", "advised"),
+    [("a + b - c", r"I\(a - b\)", "a + I(b - c)"), ("a + 3 Mo", r"Q\('3 Mo'\)", "a + Q('3 Mo')")],
+)
+def test_advice_on_a_formula_leads_to_the_series(wrong, message, advised):
+    data = CLEAN.assign(**{"3 Mo": CLEAN.b - CLEAN.c})
+    with pytest.raises(ValueError, match=message):
+        cr.Johansen.from_formula(wrong, data)
+    np.testing.assert_allclose(cr.Johansen.from_formula(advised, data).endog, data[["a", "3 Mo"]])
