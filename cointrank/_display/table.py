@@ -128,9 +128,7 @@ class Table:
 
     @classmethod
     def of_pairs(cls, title: str, pairs: Mapping[str, Any]) -> "Table":
-        """Return a table of names and values. A "Specification" is put into words."""
-        if title == "Specification":
-            return cls.of_settings(title, pairs)
+        """Return a table of names and values."""
         return cls(title, pd.Series(pairs, dtype=object).to_frame(""), header=False)
 
     @classmethod

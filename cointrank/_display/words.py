@@ -1,19 +1,5 @@
 """Options' values in a reader's words, and a little grammar."""
 
-DETERMINISTIC = {
-    "n": "none",
-    "c": "constant",
-    "ct": "constant and linear trend",
-    "ci": "restricted constant",
-    "co": "unrestricted constant",
-    "coli": "unrestricted constant, restricted trend",
-    "colo": "unrestricted constant and trend",
-    "cili": "restricted constant and trend",
-    "cilo": "restricted constant, unrestricted trend",
-    "li": "restricted trend",
-    "lo": "unrestricted trend",
-    "level": "level parameter",
-}
 RULES = {
     "unit_root": "unit-root test",
     "pp": "uncalibrated unit-root test",

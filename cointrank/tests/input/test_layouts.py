@@ -9,7 +9,7 @@ import pytest
 
 import cointrank as cr
 from cointrank._input.read import read
-from cointrank.tests.helpers import assert_same, doubt, each_fit, frame
+from cointrank.tests.helpers import assert_same, doubt, each_fit, frame, no_doubts
 
 CLEAN = frame(60).rename_axis("date")
 YEARLY = CLEAN.set_axis(pd.Index(np.arange(1960, 2020), name="year"))
@@ -101,6 +101,27 @@ def test_the_advice_leads_to_the_clean_data(data, message):
     assert len(messages) <= 1 + ("year" in messages[-1])
     np.testing.assert_allclose(sample.values, CLEAN)
     assert sample.doubts == []
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "(country, date)",
+        "(date, country)",
+        "(country, year)",
+        "(country, text date)",
+        "country and date columns",
+        "country and year columns",
+        "country column",
+    ],
+)
+@no_doubts
+def test_the_advised_call_tests_the_panel(layout):
+    data = LAYOUTS[layout][0]
+    call = re.search(r"cr\.PanelJohansen\(.*?\)(?=\. Or)", follow(data)[1][0])[0]
+    results = eval(call, {"cr": cr, "df": data}).fit(1).results
+    assert sorted(results) == ["BE", "DE", "NL"]
+    np.testing.assert_allclose(results["NL"].model.endog, CLEAN)
 
 
 def test_a_series_named_value_does_not_make_a_panel_long():
