@@ -261,6 +261,17 @@ class Johansen(CointegrationModel):
         If the data are too short, incomplete, constant or collinear; if a date is not in the
         sample, or a regime is too short.
 
+    References
+    ----------
+    Johansen, S. (1991). Estimation and hypothesis testing of cointegration vectors in Gaussian
+    vector autoregressive models. *Econometrica* 59, 1551-1580.
+
+    Johansen, S., Mosconi, R. and Nielsen, B. (2000). Cointegration analysis in the presence of
+    structural breaks in the deterministic trend. *Econometrics Journal* 3, 216-249.
+
+    Cavaliere, G., Rahbek, A. and Taylor, A. M. R. (2010). Testing for co-integration in vector
+    autoregressions with non-stationary volatility. *Journal of Econometrics* 158, 7-24.
+
     Examples
     --------
     >>> import cointrank as cr

@@ -138,7 +138,11 @@ class PenalizedECM(CointegrationModel):
 
     References
     ----------
-    Li, Q., Pan, J. and Yao, Q. (2009). On determination of cointegration ranks.
+    Li, Q., Pan, J. and Yao, Q. (2009). On determination of cointegration ranks. *Statistics and
+    Its Interface* 2, 45-56.
+
+    Aznar, A. and Salvador, M. (2002). Selecting the rank of the cointegration space and the form
+    of the intercept using an information criterion. *Econometric Theory* 18, 926-947.
 
     Examples
     --------

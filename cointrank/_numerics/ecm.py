@@ -15,7 +15,7 @@ from cointrank._numerics.linalg import (
     cholesky,
     positive,
     qr_factor,
-    rough_factor,
+    pilot_factor,
     row_blocks,
     svd,
     transposed,
@@ -193,7 +193,7 @@ class Regression:
         if self.y.ndim > 2 or self.weights is not None or self.rows * self.width**2 < _SMALL:
             return blocked_factor(self.blocks)
         p, fixed, levels = self.series, self.fixed, self.short_run
-        pilot = rough_factor(self.y, self.origin)
+        pilot = pilot_factor(self.y, self.origin)
         turn = None if pilot is None else triangular_inverse(pilot)
         rows = partial(self._unlagged, turn)
         gram = streamed_moments(

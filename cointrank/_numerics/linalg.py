@@ -148,7 +148,7 @@ def blocked_factor(blocks: Callable[[], Iterable[Array]]) -> Array:
     return blocked_qr(blocks(), gram.shape) if r is None else r
 
 
-def rough_factor(x: Array, origin: Array | float = 0.0) -> Array | None:
+def pilot_factor(x: Array, origin: Array | float = 0.0) -> Array | None:
     """Return the factor of a few rows of ``x - origin``, if `x` is long and nearly collinear.
 
     Long cointegrated series are. Divided by this, they keep their digits in cross-products.
@@ -165,7 +165,7 @@ def rough_factor(x: Array, origin: Array | float = 0.0) -> Array | None:
 def factor(x: Array) -> Array:
     """Return the upper triangular R with R'R = x'x."""
     blocks = [x[..., a:b, :] for a, b in row_blocks(0, *x.shape[-2:])]
-    if (pilot := rough_factor(x)) is None:
+    if (pilot := pilot_factor(x)) is None:
         return blocked_factor(lambda: blocks)
     inverse = triangular_inverse(pilot)
     r = cholesky(cross_products(combine(block, inverse) for block in blocks))
