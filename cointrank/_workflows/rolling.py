@@ -35,9 +35,9 @@ def _distances(windows: list[Window], whole: Array) -> Array:
     """Return D1 from each window's space to `whole`."""
     out = np.full(len(windows), np.nan)
     for rank in {w.rank for w in windows if w.rank is not None}:
-        own = [i for i, w in enumerate(windows) if w.rank == rank]
-        sines = squared_sines(np.array([windows[i].beta for i in own]), whole)
-        out[own] = np.sqrt(np.minimum(sines / max(rank, whole.shape[1], 1), 1))
+        chosen = [i for i, w in enumerate(windows) if w.rank == rank]
+        sines = squared_sines(np.array([windows[i].beta for i in chosen]), whole)
+        out[chosen] = np.sqrt(np.minimum(sines / max(rank, whole.shape[1], 1), 1))
     return out
 
 
@@ -46,9 +46,9 @@ def _steady_vectors(windows: list[Window], guide: Array) -> Array:
     out = np.full((len(windows), max(w.rank or 0 for w in windows), len(guide)), np.nan)
     related = (i for i, w in enumerate(windows) if w.rank)
     for rank, run in groupby(related, key=lambda i: windows[i].rank):
-        own = list(run)
-        bases = track(np.array([windows[i].beta for i in own]), guide)
-        out[own, :rank] = transposed(bases)
+        chosen = list(run)
+        bases = track(np.array([windows[i].beta for i in chosen]), guide)
+        out[chosen, :rank] = transposed(bases)
         guide = np.hstack([bases[-1], guide[:, rank:]])
     return out
 
@@ -120,13 +120,13 @@ class RollingResults:
 
     def _remarks(self) -> list[str]:
         return [
-            f"{len(own):,} of {len(self.frame):,} windows {what}. The first, ending "
-            f"{label(own.index[0])}: {own.iloc[0]}"
-            for what, own in (
+            f"{len(messages):,} of {len(self.frame):,} windows {what}. The first, ending "
+            f"{label(messages.index[0])}: {messages.iloc[0]}"
+            for what, messages in (
                 ("failed", self.errors),
                 ("raised doubts", self.frame["doubt"].dropna()),
             )
-            if len(own)
+            if len(messages)
         ]
 
     def summary(self) -> Summary:
@@ -221,9 +221,9 @@ def rolling(
     job = Job(estimator, options, pd.DataFrame(sample.values, sample.index, sample.columns))
     full_sample, progress = job.fit(0, sample.nobs), _checks.flag(progress, "progress")
     done = {} if expanding else stacked.fit_windows(job, sample, rows, progress)
-    rest = [own for own in rows if own not in done]
+    rest = [span for span in rows if span not in done]
     done.update(zip(rest, batch.run(job.window, rest, "Windows", n_jobs, progress), strict=True))
-    windows = [done[own] for own in rows]
+    windows = [done[span] for span in rows]
     results = RollingResults(full_sample, sample, np.array(rows), windows)
     warn([*sample.doubts, *results._remarks()])
     return results

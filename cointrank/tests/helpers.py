@@ -100,6 +100,12 @@ def assert_rate(hits, expected, slack=0.0):
     assert abs(np.mean(hits) - expected) <= slack + 3.3 * error
 
 
+def assert_close_pvalues(ours, theirs, most=0.02):
+    """Compare p-values with another approximation's: within 0.008 at 5%, and `most` anywhere."""
+    np.testing.assert_allclose(ours, theirs, atol=0.003, rtol=0.1)
+    np.testing.assert_allclose(ours, theirs, atol=most, rtol=0)
+
+
 def assert_uniform(pvalues):
     """Check p-values under the null. Each of the four checks is at about the 0.1% level.
 

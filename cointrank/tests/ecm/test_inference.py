@@ -10,6 +10,7 @@ import cointrank as cr
 from cointrank.tests.ecm.macro import figures, fitted, recorded
 from cointrank.tests.helpers import (
     assert_rate,
+    assert_uniform,
     danish,
     doubt,
     each_fit,
@@ -98,9 +99,9 @@ def test_the_diagnostics_hold_their_size_and_find_their_faults():
     def pvalues(y, lags=1):
         return cr.Johansen(y).fit(lags, rank=1).inference().diagnostics()["pvalue"]
 
-    rejected = pd.DataFrame([pvalues(pair(seed, 200)) < 0.05 for seed in range(120)])
-    for name in rejected:
-        assert_rate(rejected[name], 0.05)
+    draws = pd.DataFrame([pvalues(pair(seed, 200)) for seed in range(120)])
+    for name in draws:
+        assert_uniform(draws[name])
     assert pvalues(lfilter([1], [1, -0.5], pair(), axis=0), 0)[:2].max() < 0.001
     garch = cr.simulate.vecm([[-0.3], [0]], [[1], [-1]], 1000, errors="garch", rng=0).data
     assert pvalues(garch)[2:].max() < 0.001

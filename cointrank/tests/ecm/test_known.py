@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 import cointrank as cr
+from cointrank._base.estimates import findings
 from cointrank._numerics.ecm import Regression, likelihood_ratios
 from cointrank.nulls._regimes import distributions
 from cointrank.tests.helpers import (
-    assert_rate,
+    assert_close_pvalues,
+    assert_uniform,
     danish,
     doubt,
     frame,
@@ -34,7 +36,9 @@ def test_breaks_match_pvars(model, lags, rows):
     options = {"deterministic": CASES[model], "breaks": [dates[row] for row in rows.split()]}
     res = cr.Johansen(danish(), seasons=4, **options).fit(lags, correction=False)
     close(res.trace_stat, theirs.trace, rtol=1e-8)
-    close(res.rank_test["pvalue"], theirs.p, atol=0.025)  # theirs are from a response surface
+    assert_close_pvalues(
+        res.rank_test["pvalue"], theirs.p, 0.025
+    )  # theirs are from a response surface
 
 
 @pytest.mark.parametrize("model", CASES)
@@ -51,6 +55,7 @@ def test_with_one_regime_and_many_trends_the_null_is_the_tabulated_one():
             cr.nulls.johansen(i + 1, "coli", method, 300).sf(x) for i, x in enumerate(critical)
         ]
         close(sizes, 0.05, atol=0.02)
+        close(np.mean(sizes), 0.05, atol=0.005)
 
 
 @pytest.mark.parametrize("case", ["ci", "coli"])
@@ -59,7 +64,7 @@ def test_the_partial_system_matches_gretl(case):
     model = cr.Johansen(danish(), deterministic=case, seasons=4, weakly_exogenous=["ide"])
     res = model.fit(1, correction=False, rank=1)
     close(res.trace_stat, theirs.trace, rtol=1e-8)
-    close(res.rank_test["pvalue"], theirs.p_partial, atol=0.015)
+    assert_close_pvalues(res.rank_test["pvalue"], theirs.p_partial, 0.015)
     assert res.beta.shape == (4, 1) and res.alpha.loc["ide", "ec1"] == 0
 
 
@@ -96,7 +101,7 @@ TIME = np.arange(120)[:, None]
 def test_size(options, terms):
     fits = [cr.Johansen(walks(120, 3, seed) + terms, **options).fit(1) for seed in range(400)]
     for method in ("trace", "maxeig"):
-        assert_rate([res.ranks[method] > 0 for res in fits], 0.05)
+        assert_uniform([findings(res).tests[method].pvalue[0] for res in fits])
 
 
 def test_an_outliers_value_is_immaterial():

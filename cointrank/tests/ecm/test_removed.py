@@ -5,9 +5,10 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import ndtr
 
 import cointrank as cr
-from cointrank.tests.helpers import assert_rate, no_doubts, pair
+from cointrank.tests.helpers import assert_rate, assert_uniform, no_doubts, pair
 
 TIME = np.arange(300)
 PATHS = {"shift": 15.0 * (TIME >= 150), "bend": np.maximum(TIME - 149.0, 0)}
@@ -24,13 +25,13 @@ def selected(y, kind):
 @no_doubts
 @pytest.mark.parametrize("kind", PATHS)
 def test_the_intervals_cover_though_the_size_was_estimated(kind):
-    hits = []
+    pvalues = []
     for seed in range(80):
         if (res := selected(broken(kind, seed), kind)).rank == 1:
-            low, high = res.inference(on="a").conf_int().loc["b"]
-            hits.append(low < -1 < high)
-    assert len(hits) > 70
-    assert_rate(hits, 0.95, slack=0.03)
+            inf = res.inference(on="a")
+            pvalues.append(ndtr((inf.beta.loc["b", "a"] + 1) / inf.bse.loc["b", "a"]))
+    assert len(pvalues) > 70
+    assert_uniform(pvalues)
 
 
 @pytest.mark.parametrize("kind", PATHS)

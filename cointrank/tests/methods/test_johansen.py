@@ -5,8 +5,10 @@ from statsmodels.tsa.vector_ar.vecm import VECM
 
 import cointrank as cr
 from cointrank.tests.helpers import (
+    assert_close_pvalues,
     assert_rate,
     assert_same,
+    assert_uniform,
     danish,
     doubt,
     frame,
@@ -29,7 +31,7 @@ def test_the_textbook_test_matches_gretl(case, lags, seasons):
     for method in ("trace", "maxeig"):
         test = model.fit(lags, method=method, correction=False).rank_test
         np.testing.assert_allclose(test["statistic"], theirs[method], atol=1e-4, rtol=0)
-        np.testing.assert_allclose(test["pvalue"], theirs[f"{method}_pvalue"], atol=0.02, rtol=0)
+        assert_close_pvalues(test["pvalue"], theirs[f"{method}_pvalue"])
 
 
 @pytest.mark.parametrize(
@@ -84,15 +86,14 @@ def test_the_lags_minimise_hannan_quinn_on_a_common_sample():
 
 def test_thirty_unrelated_walks_have_rank_zero():
     fits = [cr.Johansen(walks(1000, 30, seed)).fit() for seed in range(60)]
-    assert_rate([res.rank > 0 for res in fits], 0.05)
-    assert fits[0].rank_test["pvalue"].between(0, 1).all()
+    assert_uniform([res.rank_test["pvalue"][0] for res in fits])
 
 
 @no_doubts
 @pytest.mark.parametrize("lags", [None, 1])
 def test_a_small_drifting_sample_keeps_its_size_and_says_it_is_small(lags):
     fits = [cr.Johansen(walks(78, 9, seed, drift=0.5)).fit(lags) for seed in range(600)]
-    assert_rate([res.rank > 0 for res in fits], 0.05, slack=0.02)
+    assert_rate([res.rank > 0 for res in fits], 0.05)
     assert "The sample is small" in str(fits[0].summary())
 
 

@@ -5,7 +5,7 @@ import pytest
 from statsmodels.tsa.vector_ar import vecm
 
 import cointrank as cr
-from cointrank.tests.helpers import assert_rate, danish, no_doubts, reference, system, walks
+from cointrank.tests.helpers import assert_uniform, danish, no_doubts, reference, system, walks
 
 Y = system(400)[0]
 
@@ -58,10 +58,21 @@ def test_no_lags_gives_gretls_statistics(det_order, case):
 @no_doubts
 def test_a_linear_trend_keeps_the_size():
     fits = [cr.select_coint_rank(walks(200, 3, seed, drift=0.5), 1, 1) for seed in range(800)]
-    assert_rate([res.rank > 0 for res in fits], 0.05)
+    assert_uniform([res.pvalues[0] for res in fits])
 
 
 def test_more_than_twelve_series():
     res = cr.coint_johansen(walks(1000, 30), 0, 1)
     assert np.isfinite([res.cvt, res.cvm]).all()
     assert res.trace_stat_pvalues.shape == res.max_eig_stat_pvalues.shape == (30,)
+
+
+def test_the_asymptotic_critical_values_are_statsmodels_but_for_a_trend():
+    y = walks(200, 3)
+    theirs = {order: vecm.coint_johansen(y, order, 1).cvt for order in (-1, 0, 1)}
+    for order in -1, 0:
+        ours = cr.coint_johansen(y, order, 1, correction=False).cvt
+        np.testing.assert_allclose(ours, theirs[order], rtol=0.02)
+    assert cr.coint_johansen(y, 1, 1, correction=False).cvt[0, 1] == pytest.approx(39.95, abs=0.005)
+    quadratic = cr.Johansen(y, deterministic="colo").fit(1, correction=False)
+    np.testing.assert_allclose(quadratic.trace_stat_crit_vals, theirs[1], rtol=0.02)
