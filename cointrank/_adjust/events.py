@@ -62,6 +62,12 @@ def effects(events: Iterable[Event], shape: tuple[int, ...], start: int = 0) -> 
     return total
 
 
+def drift(y: Array) -> Array:
+    """Return the median change of each series, on which events have little effect."""
+    every = len(y) // 2000 + 1
+    return np.asarray(np.median(y[1::every] - y[:-1:every], axis=0))
+
+
 def without(y: Array, events: list[Event], start: int = 0) -> Array:
     """Return series that begin at row `start`, less the events; `y` itself if there are none."""
     if not events:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from cointrank._adjust import significance
-from cointrank._adjust.events import Event
+from cointrank._adjust.events import Event, drift
 from cointrank._adjust.prewhitening import Prewhitener, inverse, score, with_ridge
 from cointrank._numerics import Array
 from cointrank._numerics.linalg import combine, row_blocks, step_factor, triangular_inverse
@@ -37,6 +37,7 @@ def spikes(steps: Array) -> list[Event]:
     the variance of any model that is fitted with them.
     """
     n, p = len(steps) + 1, steps.shape[1]
+    steps = steps - np.median(steps[:: n // 2000 + 1], axis=0)
     scale = np.sort(np.abs(steps[:: n // 2000 + 1]), axis=0)
     scale = scale[2 * len(scale) // 3]  # about one standard deviation
     rows, series = np.nonzero(np.abs(steps[:-1]) > np.where(scale > 0, _SPIKE * scale, np.inf))
@@ -57,8 +58,8 @@ def interpolated(y: Array, rows: Sequence[int]) -> list[Event]:
     (n, p), at = y.shape, np.array(rows)
     kept = np.delete(np.arange(n), at)
     filled = y.copy(order="F")
-    for series in filled.T:
-        series[at] = np.interp(at, kept, series[kept])
+    for series, slope in zip(filled.T, drift(y), strict=True):
+        series[at] = np.interp(at, kept, series[kept] - slope * kept) + slope * at
     sizes, after = y[at] - filled[at], np.searchsorted(kept, at)
     edges = np.r_[-np.inf, kept, np.inf]
     precision = (1 / (at - edges[after]) + 1 / (edges[after + 1] - at)) * len(kept) / n

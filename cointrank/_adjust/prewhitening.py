@@ -26,7 +26,7 @@ from cointrank.nulls._statistics import LikelihoodRatio
 _MOST_LAGS = 3
 _RIDGE = 1e-13  # relative to the information; it matters only where a size is not identified
 _RELATION_LEVEL = 0.002  # a false relation would make a trend's wandering look like a break
-_EXACT = 1e9  # residuals this much smaller than the changes are only rounding
+_EXACT = 1e7  # with residuals this much smaller than the changes, the sizes would lose all digits
 
 
 def _lagged(x: Array, lags: int, rows: int) -> list[Array]:
@@ -212,12 +212,12 @@ def regression(
     return Regression(y, lags, case, exog=exog, weights=weights)
 
 
-def rank_nulls(model: Regression, extra_trends: int) -> NullsByTrends:
-    """Return the null distributions of the maximum eigenvalue statistics, conservatively.
+def rank_nulls(model: Regression, extra_trends: int, case: str = "coli") -> NullsByTrends:
+    """Return the null distributions of the maximum eigenvalue statistics.
 
     Each smooth regressor, such as the ramp or step of a trend break, counts as one more trend.
     """
-    statistic, rows = LikelihoodRatio("coli", "maxeig"), model.rows - model.short_run
+    statistic, rows = LikelihoodRatio(case, "maxeig"), model.rows - model.short_run
     return nulls_by_trends(statistic, rows, model.series + extra_trends, 1 + extra_trends)
 
 

@@ -111,7 +111,7 @@ class Removal:
         if not self.distorted:
             return []
         names = listing([self.original.names[i] for i in self.distorted])
-        harm = f"{names} by more than the whole range of the data, and away from a straight line"
+        harm = f"{names} further than any swing in the data, and away from a straight line"
         advice = (
             "The growth rates may drift, as in I(2) series: try fewer series, or their changes."
         )
@@ -195,12 +195,9 @@ class Removal:
 
 
 def _standardized(sample: Sample) -> Array:
-    """Return the series from 0, less their median drift, in standard deviations of the changes."""
-    y, every = sample.values - sample.values[0], sample.nobs // 2000 + 1
+    """Return the series from 0, in standard deviations of their changes."""
+    y = sample.values - sample.values[0]
     y /= sample.scale
-    time = np.arange(sample.nobs)
-    for series, drift in zip(y.T, np.median(y[1::every] - y[:-1:every], axis=0), strict=True):
-        series -= drift * time
     return y
 
 

@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import qr
 from scipy.special import chdtrc
 
 from cointrank._adjust import innovations, outliers, prewhitening, regressors, seasons, trend_breaks
-from cointrank._adjust.events import Event, without
+from cointrank._adjust.events import Event, drift, without
 from cointrank._adjust.prewhitening import Prewhitener
 from cointrank._adjust.request import Request
 from cointrank._adjust.seasonal import Seasonal, estimate
@@ -22,6 +23,7 @@ _PASSES = 5
 _REGIME = 9  # rows: two more than a jump can put out of use
 _CONVERGED = 0.2  # in standard deviations of the changes
 _VANISHING = 1e-8
+_IDENTITY = 1e-5  # a combination whose changes are this small is an identity, but for rounding
 _ENOUGH = 5000  # rows, to tell how often a series moves
 _DUMMY_LEVEL = 0.001  # at which an event must still be significant beside the user's dummies
 _FITTED_DATES = 3000  # the most series times squared dates of outliers that are fitted one by one
@@ -50,23 +52,29 @@ class Components(NamedTuple):
                 gap[list(x.series)] += sign * np.array(x.sizes)
         return self.outline == last.outline and bool(np.abs(gap).max() < _CONVERGED)
 
-    def among(self, positions: Array, series: int) -> "Components":
-        """Return these components for the series at `positions` among so many."""
+    def times(self, matrix: Array) -> "Components":
+        """Return the components of the series times a matrix."""
 
-        def moved(some: Sequence[int]) -> tuple[int, ...]:
-            return tuple(positions[list(some)].tolist())
+        def reached(series: Sequence[int]) -> tuple[int, ...]:
+            return tuple(
+                np.flatnonzero(np.abs(matrix[list(series)]).sum(axis=0) > _IDENTITY).tolist()
+            )
 
-        events, shocks, refused = (
-            [x._replace(series=moved(x.series)) for x in group]
-            for group in (self.events, self.shocks, self.refused)
-        )
-        seasonal, (period, roots) = (
-            self.seasonal.times(np.eye(series)[positions]),
-            self.seasonal_roots,
-        )
-        roots = moved(roots)
-        return Components(
-            seasonal, events, self.rank, shocks, refused, moved(self.distorted), (period, roots)
+        def mapped(event: Event) -> Event:
+            sizes, series = (
+                np.array(event.sizes) @ matrix[list(event.series)],
+                reached(event.series),
+            )
+            return event._replace(series=series, sizes=tuple(sizes[list(series)]))
+
+        period, roots = self.seasonal_roots
+        return self._replace(
+            seasonal=self.seasonal.times(matrix),
+            events=[*map(mapped, self.events)],
+            shocks=[*map(mapped, self.shocks)],
+            refused=[*map(mapped, self.refused)],
+            distorted=reached(self.distorted),
+            seasonal_roots=(period, reached(roots)),
         )
 
 
@@ -108,9 +116,10 @@ def _stepwise(y: Array, plainly: bool) -> int | None:
 
     Its jumps are no events. It does so `plainly` if it seldom moves, and no move stands out.
     """
-    still = (np.abs(np.diff(y[:_ENOUGH], axis=0)) < _VANISHING).mean(axis=0)
+    trend = drift(y)
+    still = (np.abs(np.diff(y[:_ENOUGH], axis=0) - trend) < _VANISHING).mean(axis=0)
     for i in np.flatnonzero(still > (0.8 if plainly else 0.5)):
-        moves = np.abs(np.diff(y[:, i]))
+        moves = np.abs(np.diff(y[:, i]) - trend[i])
         if not plainly or moves.max() < 6 * np.median(moves[moves >= _VANISHING]):
             return int(i)
     return None
@@ -118,7 +127,7 @@ def _stepwise(y: Array, plainly: bool) -> int | None:
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """A search of series that are of one scale, and free of drift."""
+    """A search of series that are of one scale."""
 
     y: Array
     exog: Array
@@ -132,6 +141,10 @@ class Decomposition:
         """
         exog = self.exog
         return regressors.with_lag(exog[:, ~regressors.is_dummy(exog)]) if exog.size else exog
+
+    @cached_property
+    def _step_factor(self) -> Array:
+        return step_factor(self.y)
 
     def _model(
         self, y: Array, exog: Array, rows: set[int], least: int = 0, trimmed: bool = True
@@ -187,8 +200,8 @@ class Decomposition:
         """Tell whether every combination still moves: a policy rate may be nothing but jumps."""
         if not parts.events and not parts.seasonal:
             return True
-        before, after = (step_factor(y).diagonal() for y in (self.y, self._adjusted(parts)))
-        return bool((after > _VANISHING * before).all())
+        after = step_factor(self._adjusted(parts)).diagonal()
+        return bool((after > _VANISHING * self._step_factor.diagonal()).all())
 
     def _iterate(self) -> tuple[Components | None, bool]:
         """Return the last pass that left some variation, if any did, and whether all did."""
@@ -237,7 +250,7 @@ class Decomposition:
         if not any(x.kind == "shift" for x in events):
             return parts
         y = parts.seasonal.removed_from(self.y)
-        shocks = innovations.shocks(y, self._regressors, events, modelled)
+        shocks = innovations.shocks(y, self._regressors, events, modelled, parts.rank)
         return parts._replace(
             events=[x for x in events if x not in shocks],
             shocks=[x for x in shocks if x not in modelled],
@@ -246,10 +259,25 @@ class Decomposition:
     def _beside(self, stepwise: int) -> Components:
         """Search all the series but one, which is left as it is."""
         others = np.delete(np.arange(self.y.shape[1]), stepwise)
-        return replace(self, y=self.y[:, others])._search().among(others, self.y.shape[1])
+        return replace(self, y=self.y[:, others])._search().times(np.eye(self.y.shape[1])[others])
+
+    def _independent(self) -> Array | None:
+        """Return series that determine all the others, if there are identities among them."""
+        if self._step_factor.diagonal().min() > 100 * _IDENTITY:
+            return None
+        r, order = qr(self._step_factor, mode="r", pivoting=True)
+        kept = np.sort(order[np.abs(r.diagonal()) > _IDENTITY])
+        return kept if 0 < len(kept) < len(order) else None
+
+    def _through(self, kept: Array) -> Components:
+        """Search some series, and carry the result over to those that they determine."""
+        matrix = np.linalg.lstsq(self._step_factor[:, kept], self._step_factor, rcond=None)[0]
+        return replace(self, y=self.y[:, kept])._search().times(matrix)
 
     def _search(self) -> Components:
         y, request = self.y, self.request
+        if (independent := self._independent()) is not None:
+            return self._through(independent)
         if y.shape[1] > 1 and (stepwise := _stepwise(y, True)) is not None:
             return self._beside(stepwise)
         parts, whole = self._iterate()

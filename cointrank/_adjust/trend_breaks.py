@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtrc, chdtri, gammaln
 
 from cointrank._adjust import prewhitening, significance
-from cointrank._adjust.events import Event, effects
+from cointrank._adjust.events import Event, drift, effects
 from cointrank._adjust.prewhitening import Prewhitener, score
 from cointrank._numerics import Array
 from cointrank._numerics.ecm import Regression
@@ -190,13 +190,14 @@ def search(model: Regression, r: Array, exog: Array, trends: int) -> list[Event]
 def distorted(adjusted: Array, breaks: Sequence[Event]) -> list[int]:
     """Return the series that removing these trend breaks has harmed.
 
-    They have moved by more than their whole range, yet are no closer to a straight line. That
-    happens where the drift is very persistent, since the sizes are then barely identified.
+    They have moved by more than their whole range about their drift, yet are no closer to a
+    straight line. That happens where growth is very persistent, and the sizes barely identified.
     """
     total, harmed = effects(breaks, adjusted.shape), []
     for i in sorted({i for event in breaks for i in event.series}):
         both = np.array([adjusted[:, i] + total[:, i], adjusted[:, i]]).T
-        if np.abs(total[:, i]).max() > np.ptp(both[:, 0]):
+        about_drift = both[:, 0] - drift(both)[0] * np.arange(len(both))
+        if np.abs(total[:, i]).max() > np.ptp(about_drift):
             before, after = np.linalg.norm(detrend(both, "ct"), axis=0)
             harmed += [i] if after > before else []
     return harmed
