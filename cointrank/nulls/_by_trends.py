@@ -89,7 +89,7 @@ class NullsByTrends:
         self.statistic, self.nobs = statistic, nobs
         self.trends = trends = np.arange(most, fewest - 1, -1)
         self.knots = quantiles(_profiles(statistic, trends, nobs))
-        self._straighten = statistic.straightener(trends, nobs)
+        self._transform = statistic.transformer(trends, nobs)
         self._critical: dict[float, Array] = {}
         # With the distributions' knots laid end to end, one interpolation serves them all.
         self._low, self._high = self.knots[:, 0].copy(), self.knots[:, -1].copy()
@@ -99,7 +99,7 @@ class NullsByTrends:
 
     def score(self, value: Array) -> Array:
         """Return the normal scores of values whose last axis runs over the numbers of trends."""
-        x = np.minimum(np.maximum(self._straighten(value), self._low), self._high)
+        x = np.minimum(np.maximum(self._transform(value), self._low), self._high)
         return np.interp(x + self._shift, *self._line)
 
     def quantile(self, score: Array | float) -> Array:
@@ -109,7 +109,7 @@ class NullsByTrends:
         low, high = self.knots[:, after], self.knots[:, after + 1]
         x = (low + (place - after) * (high - low)).ravel()
         with np.errstate(over="ignore"):
-            return self.statistic.restore(x, self.trends, self.nobs)
+            return self.statistic.inverse_transform(x, self.trends, self.nobs)
 
     def critical_values(self, signif: float) -> Array:
         """Return the values beyond which the test rejects."""

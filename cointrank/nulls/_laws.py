@@ -85,7 +85,7 @@ def _likelihood_ratio(statistic: LikelihoodRatio, k: Array, nobs: float) -> Law:
         width = np.cbrt(16 / ((both - 1) ** 2 * np.sin(a + b) ** 2 * np.sin(a) * np.sin(b)))
         odds = 2 * np.log(np.tan((a + b) / 2)) + _TRACY_WIDOM[0] * width
         mean, sd = np.logaddexp(0, odds), _TRACY_WIDOM[1] * width * expit(odds)
-    centre = statistic.straighten(n * mean, k, n)
+    centre = statistic.transform(n * mean, k, n)
     sd = centre * sd / (4 * mean)
     slower = 1.0 if statistic.method == "trace" else k ** (-1 / 3)
     cases = [slower * (statistic.deterministic == case) for case in CASES if case != "coli"]
@@ -111,7 +111,7 @@ def _variance_ratio(statistic: VarianceRatio, k: Array, nobs: float) -> Law:
         statistic.coordinates(k, nobs)[1],
         *(statistic.trend == trend for trend in ("n", "ct")),
     ]
-    return Law(statistic.straighten(nobs ** (2 * d1) * mean, k, nobs), sd, (d1 / k, 1, 1), axes)
+    return Law(statistic.transform(nobs ** (2 * d1) * mean, k, nobs), sd, (d1 / k, 1, 1), axes)
 
 
 def _last_component(statistic: LastComponent, k: Array, nobs: float, lags: int = -1) -> Law:

@@ -61,20 +61,20 @@ class Statistic:
         raise NotImplementedError
 
     def draw(self, rng: Generator, size: int, trends: Array, nobs: float, rows: int) -> Array:
-        """Return `size` draws for each number of trends, on the scale of `straighten`."""
+        """Return `size` draws for each number of trends, on the scale of `transform`."""
         raise NotImplementedError
 
-    def straighten(self, value: Array, trends: Array, nobs: float) -> Array:
+    def transform(self, value: Array, trends: Array, nobs: float) -> Array:
         """Map the statistic to a scale where it is nearly normal, and smooth in `trends`."""
         raise NotImplementedError
 
-    def restore(self, value: Array, trends: Array, nobs: float) -> Array:
-        """Invert `straighten`."""
+    def inverse_transform(self, value: Array, trends: Array, nobs: float) -> Array:
+        """Invert `transform`."""
         raise NotImplementedError
 
-    def straightener(self, trends: Array, nobs: float) -> Callable[[Array], Array]:
-        """Return `straighten` for these trends, to be called many times."""
-        return partial(self.straighten, trends=trends, nobs=nobs)
+    def transformer(self, trends: Array, nobs: float) -> Callable[[Array], Array]:
+        """Return `transform` for these trends, to be called many times."""
+        return partial(self.transform, trends=trends, nobs=nobs)
 
 
 def _fourth_root(typical: Array, value: Array) -> Array:
@@ -131,7 +131,7 @@ class VarianceRatio(Statistic):
             a, b = self._long_sample(rng, shocks, nobs)
         terms = np.square(a @ np.linalg.inv(b)).sum(axis=1)
         value = rows ** (2 * self.d1) * terms.cumsum(axis=1)[:, trends - 1]
-        return self.straighten(value, trends, nobs)
+        return self.transform(value, trends, nobs)
 
     def _long_sample(self, rng: Generator, shocks: Array, nobs: float) -> tuple[Array, Array]:
         """Return both factors for `nobs` rows, from a shorter series with the same spectrum.
@@ -158,10 +158,10 @@ class VarianceRatio(Statistic):
         summed = causal_filter(z, _coarse_weights(self.d1, rows, nobs))
         return whole(z, self.d), whole(summed, self.d + self.d1)
 
-    def straighten(self, value: Array, trends: Array, nobs: float) -> Array:
+    def transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return np.log(np.maximum(value, 1e-300)) - (1 + 2 * self.d1) * np.log(trends)
 
-    def restore(self, value: Array, trends: Array, nobs: float) -> Array:
+    def inverse_transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return np.exp(value + (1 + 2 * self.d1) * np.log(trends))
 
 
@@ -191,7 +191,7 @@ class LikelihoodRatio(Statistic):
         return int(min(nobs, max(1000, 16 * trends)))
 
     def draw(self, rng: Generator, size: int, trends: Array, nobs: float, rows: int) -> Array:
-        return self.straighten(self.both(rng, size, trends, rows)[self.method], trends, rows)
+        return self.transform(self.both(rng, size, trends, rows)[self.method], trends, rows)
 
     def both(self, rng: Generator, size: int, trends: Array, rows: int) -> dict[str, Array]:
         """Return draws of the two statistics, on their own scale."""
@@ -223,15 +223,15 @@ class LikelihoodRatio(Statistic):
             return trends**2 * area / c**2
         return -trends * np.log1p(-c / (math.sqrt(2) - np.sqrt(1 - c)) ** 2) / c
 
-    def straighten(self, value: Array, trends: Array, nobs: float) -> Array:
+    def transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return _fourth_root(self._typical(trends, nobs), value)
 
-    def straightener(self, trends: Array, nobs: float) -> Callable[[Array], Array]:
-        if type(self).straighten is not LikelihoodRatio.straighten:  # a subclass has its own
-            return super().straightener(trends, nobs)
+    def transformer(self, trends: Array, nobs: float) -> Callable[[Array], Array]:
+        if type(self).transform is not LikelihoodRatio.transform:  # a subclass has its own
+            return super().transformer(trends, nobs)
         return partial(_fourth_root, self._typical(trends, nobs))
 
-    def restore(self, value: Array, trends: Array, nobs: float) -> Array:
+    def inverse_transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return np.maximum(value, 0.0) ** 4 * self._typical(trends, nobs)
 
 
@@ -289,12 +289,12 @@ class LastComponent(Statistic):
         moments = autocovariances(z, round((self.j0 + 0.5) * rows / nobs - 0.5))
         last = last_vectors(moments, trends)
         lags = max(round((self.kernel_lags(nobs) + 1) * rows / nobs) - 1, 0)
-        return self.straighten(phillips_perron(combine(z, last), self.trend, lags), trends, nobs)
+        return self.transform(phillips_perron(combine(z, last), self.trend, lags), trends, nobs)
 
-    def straighten(self, value: Array, trends: Array, nobs: float) -> Array:
+    def transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return value / np.sqrt(trends)
 
-    def restore(self, value: Array, trends: Array, nobs: float) -> Array:
+    def inverse_transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return value * np.sqrt(trends)
 
 
@@ -333,12 +333,12 @@ class Score(Statistic):
             explained, spread = score_pencil(x, self.lags)
             total = np.square(explained @ np.linalg.inv(spread)).sum(axis=(1, 2))
             out[:, i] = total * nobs / (nobs + k * self.lags)
-        return self.straighten(out, trends, nobs)
+        return self.transform(out, trends, nobs)
 
-    def straighten(self, value: Array, trends: Array, nobs: float) -> Array:
+    def transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return _fourth_root(trends**2, value)
 
-    def restore(self, value: Array, trends: Array, nobs: float) -> Array:
+    def inverse_transform(self, value: Array, trends: Array, nobs: float) -> Array:
         return np.maximum(value, 0.0) ** 4 * trends**2
 
 

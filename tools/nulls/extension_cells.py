@@ -83,7 +83,7 @@ def johansen(rng: Generator) -> list[Draws]:
     )
     both = zip((trace, replace(trace, method="maxeig")), values, strict=True)
     return [
-        Draws(statistic, nobs, trends, statistic.straighten(x, trends, nobs))
+        Draws(statistic, nobs, trends, statistic.transform(x, trends, nobs))
         for statistic, x in both
     ]
 
@@ -134,7 +134,7 @@ def component_cell(rng: Generator, nobs: int, trends: np.ndarray, work: float) -
     rules = [LastComponent(trend, whiten, 5) for whiten in (False, True)]
     both = zip(rules, np.split(repeat(draw, nobs, top, work), 2, axis=1), strict=True)
     return [
-        Draws(statistic, nobs, trends, statistic.straighten(x, trends, nobs))
+        Draws(statistic, nobs, trends, statistic.transform(x, trends, nobs))
         for statistic, x in both
     ]
 

@@ -71,7 +71,9 @@ def test_the_extensions_match_cells_simulated_again(statistic, trends, nobs, dra
     values = np.vstack(list(sample(statistic, rng, draws, count, nobs, nobs)))[:, 0]
     null = cr.nulls.NullDistribution(statistic, trends, nobs)
     assert_uniform(
-        (null.cdf if statistic.lower_tail else null.sf)(statistic.restore(values, count, nobs))
+        (null.cdf if statistic.lower_tail else null.sf)(
+            statistic.inverse_transform(values, count, nobs)
+        )
     )
 
 

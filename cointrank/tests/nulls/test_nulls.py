@@ -53,7 +53,9 @@ def test_the_surfaces_match_cells_simulated_again(statistic, trends, nobs):
     draws = np.vstack(list(sample(statistic, rng, 3000, count, nobs, nobs)))[:, 0]
     null = cr.nulls.NullDistribution(statistic, trends, nobs)
     assert_uniform(
-        (null.cdf if statistic.lower_tail else null.sf)(statistic.restore(draws, count, nobs))
+        (null.cdf if statistic.lower_tail else null.sf)(
+            statistic.inverse_transform(draws, count, nobs)
+        )
     )
 
 
