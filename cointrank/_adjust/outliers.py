@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from cointrank._adjust import significance
-from cointrank._adjust.events import Event, drift
+from cointrank._adjust.events import Event
 from cointrank._adjust.prewhitening import Prewhitener, inverse, score, with_ridge
 from cointrank._numerics import Array
 from cointrank._numerics.linalg import combine, row_blocks, step_factor, triangular_inverse
@@ -58,7 +58,8 @@ def interpolated(y: Array, rows: Sequence[int]) -> list[Event]:
     (n, p), at = y.shape, np.array(rows)
     kept = np.delete(np.arange(n), at)
     filled = y.copy(order="F")
-    for series, slope in zip(filled.T, drift(y), strict=True):
+    slopes = (y[kept[-1]] - y[kept[0]]) / (kept[-1] - kept[0])  # these keep every relation
+    for series, slope in zip(filled.T, slopes, strict=True):
         series[at] = np.interp(at, kept, series[kept] - slope * kept) + slope * at
     sizes, after = y[at] - filled[at], np.searchsorted(kept, at)
     edges = np.r_[-np.inf, kept, np.inf]

@@ -15,6 +15,7 @@ from cointrank._input.labels import label, spanned
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 
+_FEW_DATES = 60  # so many may take a third of the rows, and more may take half
 _SHORTEST_REGIME = {"shift": 1, "bend": 4, None: 4}
 
 
@@ -116,5 +117,6 @@ def request(sample: Sample, seasons: Any, outliers: Any, breaks: Any) -> Request
         yearly.testable_years(sample.index) if is_auto(seasons) and not sample.season else None,
     )
     count = len(asked.outliers) + len(asked.breaks)
-    sample.require_rows(3 * count + 4, f"{count} dates in outliers and breaks")
+    needed = 2 * count + min(count, _FEW_DATES) + 4
+    sample.require_rows(needed, f"{count} dates in outliers and breaks")
     return asked

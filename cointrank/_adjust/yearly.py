@@ -28,7 +28,7 @@ _LEAST_ROWS_A_YEAR = 20
 def years(index: pd.Index) -> Array:
     """Return each date of a calendar in years since 1970."""
     stamps = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    return np.asarray(stamps.values.astype("M8[s]").astype(np.int64) / _YEAR)
+    return np.asarray(stamps.tz_localize(None).values.astype("M8[s]").astype(np.int64) / _YEAR)
 
 
 def testable_years(index: pd.Index) -> Array | None:

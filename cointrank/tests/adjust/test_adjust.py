@@ -206,3 +206,18 @@ def test_the_table_and_the_plot():
     assert [len(ax.lines) for ax in fig.axes] == [2, 4, 4]
     assert len(adj.plot(columns=["a"]).axes) == 1
     assert len(cr.adjust(walks(300, 30)).plot().axes) == 12
+
+
+def test_sizes_are_given_in_the_units_of_the_series():
+    data = monthly(walks(240, 6)) * [1, 100, 1, 1, 1, 1]
+    data["b"] += 100 * PATHS["transitory"]
+    data.iloc[60] += [20, 2000, 20, 20, 20, 50]
+    adj = cr.adjust(data)
+    np.testing.assert_allclose(adj.events["effects"][0], adj.effects.iloc[60])
+    (size,) = adj.events["effects"][1]
+    assert size == pytest.approx(2500, rel=0.1)
+    assert adj.events["decay"].tolist() == pytest.approx([0, adj.effects["b"].iloc[151] / size])
+    for summary in (adj.summary(), cr.select_rank(data).summary()):
+        text = " ".join(str(summary).split())
+        assert f"transitory b {size:.3f}" in text and "units of each series" in text
+        assert f"outlier f {adj.effects['f'].iloc[60]:.3f}" in text and "largest of 6" in text

@@ -1,5 +1,7 @@
 """Events that hide each other, or that meet dummies, pegs and the user's own dates."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -95,3 +97,30 @@ def test_an_outlier_dated_by_its_quarter_covers_three_months():
     adj = cr.adjust(data, outliers=["2020Q2"], breaks=None)
     assert adj.events["kind"].tolist() == ["outlier"] * 3
     assert np.abs(adj.data - clean).max().max() < 3
+
+
+@pytest.mark.parametrize("year", ["2018", "2020", "2022"])
+def test_a_year_of_daily_outliers_is_interpolated(year):
+    index = pd.bdate_range("2018", "2022-12-31")
+    clean = pd.DataFrame(pair(n=len(index)), index)
+    inside, data = index.year == int(year), clean.copy()
+    data[inside] += 30 * walks(inside.sum(), 2, 1)
+    adj = cr.adjust(data, outliers=[year], breaks=None)
+    assert adj.events["date"].tolist() == index[inside].tolist()
+    assert adj.data[~inside].equals(data[~inside])
+    assert np.abs(adj.data[inside].diff().diff()).max().max() < 1e-9
+    assert np.abs(adj.data.diff()[inside]).max().max() < 0.3
+    assert cr.Johansen(adj).fit().rank == 1
+    assert f"largest of {inside.sum()}" in " ".join(str(adj.summary()).split())
+
+
+def test_a_long_sample_is_searched_in_a_few_copies_of_its_memory():
+    y = np.c_[pair(n=100_000), walks(100_000, 4, 1)]
+    y[40_000, 3] += 50
+    y[60_000:, 1] += 30
+    cr.adjust(y[:1000])
+    tracemalloc.start()
+    adj = cr.adjust(y)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert kinds(adj) == [(40_000, "outlier"), (60_000, "shift")] and peak < 9 * y.nbytes
