@@ -229,7 +229,7 @@ def describe(fitted: Fit) -> dict[str, Any]:
         ("Breaks in the trend", bends, "The trend breaks at {}."),
         (
             "Outliers",
-            sample.index[list(spec.outliers)],
+            [sample.index[row] for row in spec.outliers],
             "Impulse dummies allow for outliers at {}.",
         ),
     ]:

@@ -1,6 +1,6 @@
 """Measure the coverage of bands and forecasts, and the level and power of the test of causality.
 
-python -m tools.measure.dynamics bands > docs/tables/bands.txt          # about three minutes
+python -m tools.measure.dynamics bands > docs/tables/bands.txt
 python -m tools.measure.dynamics forecasts > docs/tables/forecasts.txt
 python -m tools.measure.dynamics causality > docs/tables/causality.txt
 """
@@ -16,6 +16,8 @@ from scipy.signal import lfilter
 from statsmodels.datasets import danish_data, macrodata
 
 import cointrank as cr
+from cointrank._ecm import resampling
+from cointrank._ecm.dynamics.shocks import by_name
 
 HORIZONS = [0, 4, 20]
 RATIOS = ["y1 = 1, y2 = 0, y3 = -1", "y1 = 0, y2 = 1, y3 = -1"]
@@ -32,16 +34,21 @@ def designs() -> dict[str, tuple[cr.Inference, Callable, str]]:
     logs = np.log(macro[["realcons", "realinv", "realgdp"]].div(macro["pop"], axis=0))
     danish = danish_data.load().data[["lrm", "lry", "ibo", "ide"]]
     slow = cr.simulate.vecm([[-0.05], [0.03]], [[1], [-1]], 20_000, gamma=0.3 * np.eye(2), rng=0)
-    models = {
-        "Danish money, Cholesky": (danish, partial(fit, rank=1, case="ci"), "cholesky"),
-        "A slow pair, generalized": (slow.data, partial(fit, rank=1, case="ci"), "generalized"),
-        "US great ratios, permanent": (
-            logs,
-            partial(fit, rank=2, case="co", beta=RATIOS),
-            "permanent",
-        ),
+    plain, ratios = partial(fit, rank=1, case="ci"), partial(fit, rank=2, case="coli", beta=RATIOS)
+    return {
+        "Danish money, Cholesky": (plain(danish), plain, "cholesky"),
+        "A slow pair, generalized": (plain(slow.data), plain, "generalized"),
+        "US great ratios, permanent": (ratios(logs), ratios, "permanent"),
     }
-    return {name: (refit(data), refit, shocks) for name, (data, refit, shocks) in models.items()}
+
+
+def percentiles(inf: cr.Inference, shocks: str, seed: int) -> np.ndarray:
+    """Return the plain percentile bands, as gretl and vars draw them."""
+    model = inf._model
+    (stack,) = resampling.fits(model, resampling.Bootstrap.checked("iid", 199, seed))
+    draws = model.refit(stack)
+    responses = draws.ma_rep(20, by_name(model, shocks).impact(draws)).swapaxes(2, 3)
+    return resampling.quantile(responses.reshape(199, 21, -1), [0.025, 0.975])
 
 
 def draw(truth: cr.Inference, rows: int, seed: int) -> pd.DataFrame:
@@ -56,26 +63,20 @@ def draw(truth: cr.Inference, rows: int, seed: int) -> pd.DataFrame:
 def bands(samples: int = 400, rows: int = 200) -> pd.DataFrame:
     table = {}
     for name, (truth, refit, shocks) in designs().items():
-        shown = "permanent 1" if shocks == "permanent" else slice(None)
-        true = truth.irf(shocks=shocks).frame.loc[HORIZONS, shown].to_numpy()
-        hits = []
+        shown = np.ix_(HORIZONS, range(len(truth.alpha) ** (1 if shocks == "permanent" else 2)))
+        true, hits = truth.irf(shocks=shocks).frame.to_numpy()[shown], []
         for seed in range(samples):
-            irf = refit(draw(truth, rows, seed)).irf(shocks=shocks, draws=199, rng=seed)
-            limits = irf.conf_int().loc[HORIZONS, shown].to_numpy()
-            lower, upper = limits[:, ::2], limits[:, 1::2]
-            centre = 2 * irf.frame.loc[HORIZONS, shown].to_numpy()
-            ours, percentile = (
-                (lower < true) & (true < upper),
-                (centre - upper < true) & (true < centre - lower),
-            )
-            hits.append([ours, percentile])
+            inf = refit(draw(truth, rows, seed))
+            ours = inf.irf(shocks=shocks, draws=199, rng=seed).conf_int().to_numpy()
+            both = (ours[:, ::2], ours[:, 1::2]), percentiles(inf, shocks, seed)
+            hits.append([(lower[shown] < true) & (true < upper[shown]) for lower, upper in both])
         rates = np.where(true != 0, 100 * np.mean(hits, axis=0), np.nan)
         for band, rate in zip(("ours", "percentile"), rates, strict=True):
             table[name, band] = [f"{np.nanmean(x):.1f} ({np.nanmin(x):.0f})" for x in rate]
     return pd.DataFrame(table, [f"h = {h}" for h in HORIZONS]).T
 
 
-def forecasts(samples: int = 400, rows: int = 240) -> pd.DataFrame:
+def forecasts(samples: int = 1000, rows: int = 240) -> pd.DataFrame:
     dates, time = pd.date_range("1990-01-01", periods=rows + 12, freq="MS"), np.arange(rows + 12)
     shift = {dates[rows * 2 // 3]: "shift"}
     effects = np.outer(4 * np.cos(np.pi * time / 6) + 20 * (time >= rows * 2 // 3), [0, 1])

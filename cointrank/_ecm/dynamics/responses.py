@@ -10,7 +10,7 @@ import pandas as pd
 
 from cointrank._display import dynamics as plots
 from cointrank._display.summary import Summary
-from cointrank._ecm import intervals, resampling
+from cointrank._ecm import bias, intervals, resampling
 from cointrank._ecm.dynamics import frames
 from cointrank._ecm.dynamics.horizons import MOST_CELLS, checked_horizon, finite
 from cointrank._ecm.dynamics.shocks import Shocks
@@ -99,14 +99,12 @@ class ImpulseResponses:
                 f"The draws would take {cells:,} numbers, and the limit is {MOST_CELLS:,}. Use "
                 "fewer draws, lags or series."
             )
-        refits = (
-            model.refit(fit) for fit in resampling.fits(model, self._bootstrap, model.refit_cells)
-        )
+        refits = bias.corrected_draws(model, self._bootstrap)
         dynamics, impact = zip(*((x.dynamics, self._shocks.impact(x)) for x in refits), strict=True)
         return np.concatenate(dynamics), np.concatenate(impact)
 
     def _limits(self, alpha: Any) -> Array:
-        """Return Hall's intervals, which turn the draws' bias and skewness the right way."""
+        """Return the lower and the upper quantiles of the draws' responses."""
         alpha = intervals.checked_alpha(alpha)
         self._bootstrap.require_resolution(alpha / 2, f"alpha / 2 = {alpha / 2}")
         (dynamics, impact), (count, p, _) = self._draws, self._values.shape
@@ -116,17 +114,18 @@ class ImpulseResponses:
             for first in range(0, count, step):
                 paths = iterate(dynamics, state, size := min(step, count - first))
                 block = paths[:, state.shape[1] - p : -p].reshape(len(paths), size, p, -1)
-                quantiles.append(resampling.quantile(block, [1 - alpha / 2, alpha / 2]))
+                quantiles.append(resampling.quantile(block, [alpha / 2, 1 - alpha / 2]))
                 state = paths[:, -state.shape[1] :]
                 bar.update(size)
-        return finite(2 * self._values - np.concatenate(quantiles, axis=1), "periods")
+        return finite(np.concatenate(quantiles, axis=1), "periods")
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return bootstrap bands that cover each response with probability 1 - `alpha`.
 
         Each draw resamples the residuals and refits the whole model under its restrictions, with
-        the rank and lags fixed. The bands are Hall's percentile intervals, and hold for one
-        horizon at a time. The draws are made when first needed, and kept.
+        the rank and lags fixed. The bands are percentiles of draws that are corrected for bias
+        (Kilian 1998), so they need not be centred on `frame`. They hold for one horizon at a time.
+        The draws are made when first needed, and kept.
 
         Returns
         -------

@@ -81,43 +81,55 @@ def test_an_order_is_that_of_the_columns():
 
 
 @no_doubts
-@pytest.mark.parametrize("shocks", ["cholesky", "permanent"])
 @pytest.mark.parametrize("imposed", [{}, {"beta": "c = 0"}, {"alpha": "b = 0"}])
-def test_the_bands_refit_each_sample_as_a_user_would(shocks, imposed, monkeypatch):
+def test_the_bands_are_kilians_written_naively(imposed, monkeypatch):
     def model(y):
-        inf = fitted(y, seasons=4)
+        inf = fitted(pd.DataFrame(y, columns=[*"abc"]), seasons=4)
         return inf.restrict(**imposed) if imposed else inf
+
+    def parameters(x):
+        beta = x.beta.to_numpy()[:3]
+        length = np.sqrt(beta.T @ DATA.diff().cov().to_numpy() @ beta) * np.sign(beta.T @ first)
+        return beta / length, x.alpha.to_numpy() * length, x.gamma.to_numpy(), x.sigma_u.to_numpy()
 
     monkeypatch.setattr(responses, "_CELLS_AT_ONCE", 800)  # so that the horizons come in parts
     inf = model(DATA)
-    scheme = resampling.of_residuals(inf._model, "iid")
+    first, scheme = inf.beta.to_numpy()[:3], resampling.of_residuals(inf._model, "iid")
     (samples,) = resampling.samples(inf._model, scheme, 19, np.random.default_rng(3))
-    draws = np.sort(
-        [model(pd.DataFrame(y, columns=[*"abc"])).irf(9, shocks=shocks).frame for y in samples],
-        axis=0,
+    draws, (_, alpha, gamma, sigma), paths = (
+        [parameters(model(y)) for y in samples],
+        parameters(inf),
+        [],
     )
-    irf = inf.irf(9, shocks=shocks, draws=19, rng=3)
-    for name, place in ("lower", -2), ("upper", 1):
-        ours, theirs = irf.conf_int(0.2).xs(name, axis=1, level=2), 2 * irf.frame - draws[place]
-        # A user's refit may sign the transitory shock by another series.
-        close(
-            *(x.drop(columns="transitory 1", level=0, errors="ignore") for x in (ours, theirs)),
-            atol=1e-3,
-        )
+    means = [np.mean(x, axis=0) for x in zip(*draws, strict=True)]
+    factor = sigma @ np.linalg.inv(means[3])
+    for b, a, g, s in draws:
+        a, g = a - 2 * (means[1] - alpha), g - 2 * (means[2] - gamma)
+        path = [np.zeros((3, 3)), np.linalg.cholesky(factor @ s @ factor.T)]
+        for _ in range(9):
+            path.append(path[-1] + a @ b.T @ path[-1] + g @ (path[-1] - path[-2]))
+        paths.append([x.T.ravel() for x in path[1:]])
+    limits = inf.irf(9, draws=19, rng=3).conf_int(0.2)
+    for name, place in ("lower", 1), ("upper", -2):
+        close(limits.xs(name, axis=1, level=2), np.sort(paths, axis=0)[place], atol=2e-3)
+
+
+def test_the_bands_do_not_depend_on_the_normalisation():
+    res = cr.Johansen(frame(200, 3, 2)).fit(1, rank=2)
+    close(*(res.inference(on).irf(4, draws=41).conf_int() for on in ([*"ab"], [*"cb"])), atol=1e-8)
 
 
 @no_doubts
-def test_the_bands_cover():
-    alpha, beta, hits = np.array([[-0.2], [0.1]]), np.array([[1.0], [-1.0]]), []
-    truth = np.array(
-        [np.linalg.matrix_power(np.eye(2) + alpha @ beta.T, h)[:, 0] for h in range(9)]
-    )
+def test_the_bands_of_a_slow_relation_cover_and_do_not_explode():
+    alpha, beta, hits = np.array([[-0.05], [0.02]]), np.array([[1.0], [-1.0]]), []
+    truth = np.linalg.matrix_power(np.eye(2) + alpha @ beta.T, 12)
     for seed in range(150):
-        data = cr.simulate.vecm(alpha, beta, 200, rng=seed).data
-        irf = fitted(data, lags=0, deterministic="ci").irf(8, draws=99, rng=seed)
-        lower, upper = irf.conf_int(0.1)["y1"].to_numpy().reshape(9, 2, 2).transpose(2, 0, 1)
+        inf = fitted(cr.simulate.vecm(alpha, beta, 200, rng=seed).data, lags=0, deterministic="ci")
+        limits = inf.irf(12, draws=99, rng=seed).conf_int(0.1).loc[12]
+        lower, upper = limits.to_numpy().reshape(2, 2, 2).T
         hits.append(((lower < truth) & (truth < upper)).mean())
     assert abs(np.mean(hits) - 0.9) < 3.3 * np.std(hits) / np.sqrt(len(hits))
+    assert inf.irf(2000, draws=99).conf_int().abs().max(axis=None) < 20
 
 
 @no_doubts
