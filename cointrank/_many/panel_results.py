@@ -136,10 +136,10 @@ class PanelJohansenResults:
         records = dict(zip(self._units, map(findings, self.results.values()), strict=True))
         doubts = _by_unit({unit: record.sample.doubts for unit, record in records.items()})
         notes = _by_unit({unit: record.sample.notes for unit, record in records.items()})
-        # Among many units, a few fits raise a doubt by chance.
-        of_fits = {unit: list(record.doubts) for unit, record in records.items()}
-        is_common = 2 * sum(map(bool, of_fits.values())) > len(of_fits)
-        (doubts if is_common else notes).extend(_by_unit(of_fits))
+        # The other doubts of a unit's fit are about the rank that it finds alone.
+        doubts += _by_unit(
+            {unit: [*x.size_doubts, *x.description.doubts] for unit, x in records.items()}
+        )
         if (explosive := np.isnan(null[0, :, : self.rank + 1]).any(axis=1)).any():
             names = listing(self._units[i] for i in np.flatnonzero(explosive))
             statement = (

@@ -142,10 +142,9 @@ class ScanPairsResults:
             )
 
     def __repr__(self) -> str:
-        return (
-            f"<ScanPairsResults: {self._pairs['found'].sum():,} of {len(self._pairs):,} pairs, "
-            f"in {counted(len(self._groups), 'group')}>"
-        )
+        groups = f", in {counted(len(self._groups), 'group')}" if self._groups else ""
+        count, tested = self._pairs["found"].sum(), counted(len(self._pairs), "pair")
+        return f"<ScanPairsResults: {count:,} of {tested}{groups}>"
 
     def _verdict(self) -> str:
         count, tested = int(self._pairs["found"].sum()), len(self._pairs)

@@ -164,6 +164,12 @@ def test_a_bad_unit_is_named():
         cr.PanelJohansen(data).fit(signif=0.001)
 
 
+def test_a_short_unit_is_doubted_by_name():
+    with doubt("In 'U3'") as caught:
+        fit(panel()[:-105])
+    assert "The sample is small: 15 rows" in str(caught[0].message)
+
+
 def test_a_rank_that_rests_on_one_unit_is_noted():
     data = panel(rank=0, n=300)
     data.loc["U2", "a"] = (data.loc["U2", "b"] + np.random.default_rng(1).normal(size=300)).values
