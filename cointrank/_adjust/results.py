@@ -26,6 +26,10 @@ _BENT = Note(
     "The p-values ignore that bends were removed, and are too small.",
     "Those of select_rank, and of Johansen with breaks, allow for these trend breaks.",
 )
+_FILLED = Note(
+    "Over a tenth of the rows were replaced as outliers, so the p-values may be too small.",
+    "Those of Johansen with outliers, on the series as they were, allow for such rows.",
+)
 
 
 class Adjustment(Prepared):
@@ -49,8 +53,11 @@ class Adjustment(Prepared):
     """
 
     def __init__(self, record: Removal) -> None:
-        sample = record.sample
-        super().__init__(sample.with_values(sample.values, [_BENT]) if record.bends else sample)
+        sample, given = record.sample, sum(x.given and x.kind == "outlier" for x in record.events)
+        caveats = [_BENT] if record.bends else []
+        if given > sample.nobs / 10:
+            caveats.append(_FILLED)
+        super().__init__(sample.with_values(sample.values, caveats) if caveats else sample)
         self._record, self.seasons = record, record.period
 
     def __repr__(self) -> str:

@@ -110,7 +110,8 @@ def test_a_year_of_daily_outliers_is_interpolated(year):
     assert adj.data[~inside].equals(data[~inside])
     assert np.abs(adj.data[inside].diff().diff()).max().max() < 1e-9
     assert np.abs(adj.data.diff()[inside]).max().max() < 0.3
-    assert cr.Johansen(adj).fit().rank == 1
+    res = cr.Johansen(adj).fit()
+    assert res.rank == 1 and "replaced as outliers" in " ".join(res.notes)
     assert f"largest of {inside.sum()}" in " ".join(str(adj.summary()).split())
 
 
