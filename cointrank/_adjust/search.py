@@ -1,16 +1,15 @@
 """Seasons, jumps and trend breaks, each estimated in turn given the others until none changes."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr
 from scipy.special import chdtrc
 
 from cointrank._adjust import innovations, outliers, prewhitening, regressors, seasons, trend_breaks
+from cointrank._adjust.components import Components
 from cointrank._adjust.events import Event, drift, without
 from cointrank._adjust.prewhitening import Prewhitener
 from cointrank._adjust.request import Request
@@ -21,61 +20,11 @@ from cointrank._numerics.linalg import step_factor
 
 _PASSES = 5
 _REGIME = 9  # rows: two more than a jump can put out of use
-_CONVERGED = 0.2  # in standard deviations of the changes
 _VANISHING = 1e-8
 _IDENTITY = 1e-5  # a combination whose changes are this small is an identity, but for rounding
 _ENOUGH = 5000  # rows, to tell how often a series moves
 _DUMMY_LEVEL = 0.001  # at which an event must still be significant beside the user's dummies
 _FITTED_DATES = 3000  # the most series times squared dates of outliers that are fitted one by one
-
-
-class Components(NamedTuple):
-    """What a search found, in the units of the series that it was given."""
-
-    seasonal: Seasonal
-    events: list[Event]
-    rank: int = 0  # of the model that gave the events their sizes
-    shocks: Sequence[Event] = ()  # innovational outliers, which are not to be removed
-    refused: Sequence[Event] = ()  # trend breaks whose removal would distort the series
-    distorted: Sequence[int] = ()  # those series, or the ones that a given break distorts
-    seasonal_roots: tuple[int, Sequence[int]] = (0, ())  # a period, and the series with them
-
-    @property
-    def outline(self) -> tuple[object, ...]:
-        return tuple(sorted((x.row, x.kind) for x in self.events))
-
-    def has_converged(self, last: "Components") -> bool:
-        """Tell whether dates, kinds and shifts have settled: the model rests on the shifts."""
-        gap = np.zeros(self.seasonal.means.shape[1])
-        for sign, events in ((1, self.events), (-1, last.events)):
-            for x in (x for x in events if x.kind == "shift"):
-                gap[list(x.series)] += sign * np.array(x.sizes)
-        return self.outline == last.outline and bool(np.abs(gap).max() < _CONVERGED)
-
-    def times(self, matrix: Array) -> "Components":
-        """Return the components of the series times a matrix."""
-
-        def reached(series: Sequence[int]) -> tuple[int, ...]:
-            return tuple(
-                np.flatnonzero(np.abs(matrix[list(series)]).sum(axis=0) > _IDENTITY).tolist()
-            )
-
-        def mapped(event: Event) -> Event:
-            sizes, series = (
-                np.array(event.sizes) @ matrix[list(event.series)],
-                reached(event.series),
-            )
-            return event._replace(series=series, sizes=tuple(sizes[list(series)]))
-
-        period, roots = self.seasonal_roots
-        return self._replace(
-            seasonal=self.seasonal.times(matrix),
-            events=[*map(mapped, self.events)],
-            shocks=[*map(mapped, self.shocks)],
-            refused=[*map(mapped, self.refused)],
-            distorted=reached(self.distorted),
-            seasonal_roots=(period, reached(roots)),
-        )
 
 
 def _spaced(rows: list[int], nobs: int) -> list[int]:
@@ -265,6 +214,8 @@ class Decomposition:
         """Return series that determine all the others, if there are identities among them."""
         if self._step_factor.diagonal().min() > 100 * _IDENTITY:
             return None
+        if np.median(np.abs(np.diff(self.y[:_ENOUGH], axis=0))) < 100 * _IDENTITY:
+            return None  # a huge outlier that the series share only looks like an identity
         r, order = qr(self._step_factor, mode="r", pivoting=True)
         kept = np.sort(order[np.abs(r.diagonal()) > _IDENTITY])
         return kept if 0 < len(kept) < len(order) else None

@@ -125,3 +125,9 @@ def test_a_long_sample_is_searched_in_a_few_copies_of_its_memory():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert kinds(adj) == [(40_000, "outlier"), (60_000, "shift")] and peak < 9 * y.nbytes
+
+
+def test_a_huge_outlier_in_all_series_hides_no_other_event():
+    y = walks(300, 2) + SHIFT
+    y[40] = 1e7
+    assert kinds(cr.adjust(y)) == [(40, "outlier"), (120, "shift")]
