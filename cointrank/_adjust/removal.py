@@ -12,7 +12,7 @@ from cointrank._adjust.request import Request
 from cointrank._adjust.search import Decomposition
 from cointrank._adjust.seasonal import WEEKS, Seasonal
 from cointrank._display.words import listed
-from cointrank._feedback import Note, elapsed_time
+from cointrank._feedback import Note
 from cointrank._input import dates
 from cointrank._input.labels import label, listing
 from cointrank._input.sample import Sample
@@ -25,7 +25,6 @@ _NOUNS = {
     "bend": ("a bend in the trend", "bends in the trend"),
 }
 _SEASONS = {2: "half-yearly", 4: "quarterly", 12: "monthly"}
-_QUICK = 20_000  # cells: so small a sample is searched in under three seconds
 _NAMED = 4  # the most events of a kind that a sentence dates
 
 
@@ -203,8 +202,7 @@ def _standardized(sample: Sample) -> Array:
 
 def remove(sample: Sample, asked: Request) -> Removal:
     """Search the sample as asked."""
-    with elapsed_time("Seasons, outliers and breaks", show=sample.values.size > _QUICK):
-        parts = Decomposition(_standardized(sample), sample.exog, asked).run()
+    parts = Decomposition(_standardized(sample), sample.exog, asked).run()
 
     def in_units(events: Sequence[Event]) -> list[Event]:
         return [

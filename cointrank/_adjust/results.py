@@ -14,7 +14,7 @@ from cointrank._adjust.tables import SIZES, events_table
 from cointrank._display import adjusted
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
-from cointrank._feedback import Note, warn
+from cointrank._feedback import Note, elapsed_time, warn
 from cointrank._input.labels import positions
 from cointrank._input.read import read
 from cointrank._input.sample import Prepared
@@ -22,6 +22,7 @@ from cointrank._input.sample import Prepared
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_QUICK = 20_000  # cells: so small a sample is searched in under three seconds
 _BENT = Note(
     "The p-values ignore that bends were removed, and are too small.",
     "Those of select_rank, and of Johansen with breaks, allow for these trend breaks.",
@@ -213,6 +214,7 @@ def adjust(
     sample = read(endog, missing)
     asked = request(sample, seasons, outliers, breaks)
     warn(sample.doubts)
-    record = remove(sample, asked)
+    with elapsed_time("Seasons, outliers and breaks", show=sample.values.size > _QUICK):
+        record = remove(sample, asked)
     warn(record.doubts)
     return Adjustment(record)
