@@ -106,6 +106,9 @@ class Constraints(NamedTuple):
         return Span(np.delete(whole[:, :-1], list(pivots.values()), axis=1), whole[:, -1])
 
 
+Imposed = tuple[list[Constraints], list[Constraints]]  # on each vector, and on its loadings
+
+
 def _with_placeholders(text: str, names: list[str]) -> str:
     """Write each name as v0_, v1_, ..., so that patsy can read names of any form.
 

@@ -16,6 +16,8 @@ from cointrank._ecm.restrictions import likelihood_ratio
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.linalg import qr_factor, transposed
 
+SIZEABLE = 0.2  # the least share of its largest coefficient that a relation is normalised on
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
@@ -34,6 +36,7 @@ class Estimate:
     converged: bool = True
     needs_alpha: bool = False  # whether the restrictions on beta alone would not identify it
     bootstrap: str = ""  # the source of the test's p-value, if it is not the chi-squared law
+    searched: str = ""  # the restrictions in brief, if a search found some of them
 
     @property
     def doubts(self) -> list[str]:
@@ -135,7 +138,8 @@ def unrestricted(fit: Fit, on: list[int]) -> Estimate:
     return _estimate(model, variances(model), list(on), len(on) * (sum(fit.z.shape) - len(on)))
 
 
-def _require_rank(spans: list[Span], rows: int, what: str) -> None:
+def require_rank(spans: list[Span], rows: int, what: str) -> None:
+    """Refuse spans whose members cannot be independent in their first `rows`."""
     rng = np.random.default_rng(0)
     members = [s.offset + s.basis @ rng.normal(size=s.basis.shape[1]) for s in spans]
     if not subspace.is_basis(np.column_stack(members)[:rows]) or not np.any(members):
@@ -198,7 +202,7 @@ def _one_by_one(
     beta, alpha, vectors = model.beta.copy(), model.alpha.copy(), [*spans.vectors]
     for i in np.flatnonzero(np.equal(spans.normalisations, 0)):
         weight = np.abs(beta[:p, i]) * model.sample.scale
-        row = next(j for j in [on[i], *range(p)] if weight[j] >= 0.2 * weight.max())
+        row = next(j for j in [on[i], *range(p)] if weight[j] >= SIZEABLE * weight.max())
         alpha[:, i] *= beta[row, i]
         beta[:, i] /= beta[row, i]
         vectors[i] = on_beta[i].join(Constraints.fixing(len(beta), [row], 1.0)).solve()
@@ -219,20 +223,29 @@ def _one_by_one(
 
 
 def restricted(
-    fit: Fit, on: list[int], on_beta: list[Constraints], on_alpha: list[Constraints]
+    fit: Fit,
+    on: list[int],
+    on_beta: list[Constraints],
+    on_alpha: list[Constraints],
+    start: Array | None = None,
 ) -> Estimate:
-    """Return the estimate under each relation's restrictions, with their test."""
+    """Return the estimate under each relation's restrictions, with their test.
+
+    Whitened vectors to `start` from take the place of the search from many starts.
+    """
     rank, (size, n) = len(on), fit.z.shape
     spans = Restrictions([x.solve() for x in on_beta], [x.solve() for x in on_alpha])
-    _require_rank(spans.vectors, fit.sample.width, "beta")
-    _require_rank(spans.loadings, n, "alpha")
+    require_rank(spans.vectors, fit.sample.width, "beta")
+    require_rank(spans.loadings, n, "alpha")
     h = Columns.spanning(fit.beta_whitener, spans.cones.vectors)
     g = Columns.spanning(fit.alpha_whitener, spans.cones.loadings)
     if shared := _is_shared(h) and _is_shared(g):
         maximum = likelihood.in_common_spans(fit.z, rank, h.basis(0), g.basis(0))
         dimension = len(h.owner) + len(g.owner) - rank**2
+    elif start is not None:
+        maximum, dimension = likelihood.climb(fit.z, start, h, g), likelihood.jacobian_rank(h, g)
     else:
-        work = 2e4 * (len(h.owner) + len(g.owner)) ** 3
+        work = 2e4 * likelihood.unknowns(h, g) ** 3 + 10 * (len(h.owner) + len(g.owner)) ** 3
         _checks.work(work, "This restriction", "Use one string for all relations, or fewer series.")
         maximum = likelihood.search(
             fit.z, fit.beta_whitener @ unrestricted(fit, on).model.beta, h, g

@@ -20,14 +20,13 @@ from cointrank._ecm import (
     intervals,
     report,
     restrictions,
+    simplify,
 )
-from cointrank._ecm.constraints import Constraints
+from cointrank._ecm.constraints import Constraints, Imposed
 from cointrank._ecm.dynamics.methods import Dynamics
 from cointrank._ecm.estimation import Estimate
 from cointrank._ecm.resampling import Bootstrap
 from cointrank._feedback import warn
-
-Imposed = tuple[list[Constraints], list[Constraints]]  # on each vector, and on its loadings
 
 
 class Inference(Dynamics):
@@ -203,6 +202,49 @@ class Inference(Dynamics):
         if bootstrap != "wild" and restricted.test and restricted.test.df:
             warn(self._variance_doubts)
         return restricted
+
+    def simplify(self, signif: float = 0.05) -> Inference:
+        r"""Refit with the fewest series in each relation that the data accept.
+
+        Any combination of relations is a relation, so the estimated ones mix all the series. This
+        searches for the basis with the most zeros in :math:`\beta` that a likelihood ratio test
+        does not reject. Restricted terms stay in every relation, and earlier restrictions hold.
+
+        Parameters
+        ----------
+        signif : float
+            The level of the test of all the zeros together. A lower one leaves fewer series.
+
+        Returns
+        -------
+        Inference
+            As from `restrict`. Its `test` follows a search, so it is no evidence for the zeros.
+            The chi-squared law rejects too often when the rows are few for the series, so zeros
+            that it rejects are tested again with a simulated Bartlett correction. The summary
+            says if the p-value is the corrected one.
+
+        Raises
+        ------
+        ValueError
+            At rank 0, or if the series are too many to search.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import cointrank as cr
+        >>> beta = np.array([[1, -1, 0, 0, 0], [0, 0, 1, -2, 1]]).T
+        >>> data = cr.simulate.vecm(-0.1 * beta, beta, 600, rng=0).data
+        >>> simple = cr.Johansen(data).fit(rank=2).inference().simplify()
+        >>> [list(vector.index[vector != 0]) for _, vector in simple.beta[:5].items()]
+        [['y1', 'y2'], ['y3', 'y4', 'y5']]
+        """
+        restrictions.require_relations(self.rank, "to simplify")
+        estimate, on, imposed, notes = simplify.simplest(
+            self._estimate, self._on, self._imposed, _checks.level(signif)
+        )
+        warn(estimate.doubts)
+        notes += [note for note in self._notes if note not in notes]
+        return Inference(estimate, on, self._doubts, notes, imposed)
 
     def series_tests(
         self, *, bootstrap: str | None = None, draws: int = 999, rng: Any = None

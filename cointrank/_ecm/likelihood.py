@@ -25,6 +25,11 @@ _SETTLED, _SAME = 1e-13, 1e-9  # differences in log det
 _SETTLED_DRAW, _MAX_SWITCHES = 1e-8, 200  # for a bootstrap's draw, which needs fewer digits
 
 
+def _ridged(gram: Array) -> Array:
+    """Make cross-products invertible: the relations need not be identified."""
+    return gram + np.eye(gram.shape[-1]) * (1e-12 * gram + 1e-300)
+
+
 class Columns(NamedTuple):
     """The matrices whose column i is ``offset[:, i]`` plus a combination of its own directions."""
 
@@ -41,6 +46,11 @@ class Columns(NamedTuple):
         offsets = [x - q @ (transposed(q) @ x) for q, x in zip(bases, offsets, strict=True)]
         owner = np.repeat(np.arange(len(spans)), [basis.shape[-1] for basis in bases])
         return cls(np.concatenate(bases, axis=-1), owner, np.concatenate(offsets, axis=-1))
+
+    @property
+    def is_free(self) -> bool:
+        """Whether every matrix is a member."""
+        return len(self.owner) == self.offset.shape[-2] * self.offset.shape[-1]
 
     def take(self, draws: Array) -> "Columns":
         """Return those of some samples in a stack."""
@@ -63,8 +73,7 @@ class Columns(NamedTuple):
         gram = (transposed(d) @ (d if rows is None else rows @ d)) * columns[
             ..., owner[:, None], owner
         ]
-        ridge = np.eye(len(owner)) * (1e-12 * gram + 1e-300)  # the relations need not be identified
-        return self.move(np.linalg.solve(gram + ridge, self.pull(score)[..., None])[..., 0])
+        return self.move(np.linalg.solve(_ridged(gram), self.pull(score)[..., None])[..., 0])
 
     def nearest(self, matrix: Array) -> Array:
         return self.offset + self.move(self.pull(matrix - self.offset))
@@ -122,6 +131,12 @@ def tangents(b: Array, a: Array, vectors: Columns, loadings: Columns) -> tuple[A
 def jacobian_rank(vectors: Columns, loadings: Columns) -> int:
     """Return the dimension of the set of products b a' (Boswijk and Doornik's rank)."""
     rng = np.random.default_rng(0)
+    if loadings.is_free:  # each vector then adds its directions out of the space
+        beyond = complement(vectors.random(rng)).T
+        parts = (beyond @ vectors.basis(i) for i in range(vectors.offset.shape[1]))
+        return len(loadings.owner) + sum(
+            int(np.linalg.matrix_rank(x, 1e-9)) for x in parts if x.size
+        )
     u, v = tangents(vectors.random(rng), loadings.random(rng), vectors, loadings)
     if not u.size:
         return 0
@@ -137,8 +152,11 @@ def _damped(curvature: Array, scale: Array, damping: float, pull: Array) -> Arra
 
 def _best_loadings(z: Array, b: Array, a: Array, loadings: Columns) -> Array:
     """Return the loadings for these vectors."""
-    w, errors = precision(z, b, a), z - b @ transposed(a)
-    return a + loadings.gls_step(w, transposed(b) @ b, w @ transposed(errors) @ b)
+    errors, gram = z - b @ transposed(a), transposed(b) @ b
+    if loadings.is_free:
+        return a + transposed(np.linalg.solve(_ridged(gram), transposed(b) @ errors))
+    w = precision(z, b, a)
+    return a + loadings.gls_step(w, gram, w @ transposed(errors) @ b)
 
 
 def _switch(
@@ -168,10 +186,10 @@ def switch_to_convergence(
     return b, a
 
 
-def _newton(
-    z: Array, at: Maximum, vectors: Columns, loadings: Columns, damping: float
-) -> tuple[Maximum, float]:
-    """Step in all the parameters at once, damped until the likelihood rises; give the damping."""
+def _derivatives(
+    z: Array, at: Maximum, vectors: Columns, loadings: Columns
+) -> tuple[Array, Array, Array]:
+    """Return the curvature, a scale for each parameter, and the score."""
     errors, w, split = z - at.b @ at.a.T, precision(z, at.b, at.a), len(vectors.owner)
     u, v = tangents(at.b, at.a, vectors, loadings)
     x = errors.T @ u
@@ -180,10 +198,36 @@ def _newton(
     product = vx.T[:split, split:] * (vectors.owner[:, None] == loadings.owner)
     curvature[:split, split:] -= product
     curvature[split:, :split] -= product.T
+    return curvature, uu.diagonal() * vv.diagonal(), vx.diagonal()
+
+
+def _concentrated_derivatives(z: Array, b: Array, vectors: Columns) -> tuple[Array, Array, Array]:
+    """The same in the vectors alone. With free loadings, log det is log |b'Mb| - log |b'b|."""
+    owner, root = vectors.owner, np.linalg.inv(np.linalg.cholesky(np.eye(len(z)) + z @ z.T))
+
+    def of_logdet(x: Array, d: Array) -> tuple[Array, Array, Array]:
+        q, r = np.linalg.qr(x)
+        inverse, along = np.linalg.inv(r), q.T @ d
+        weights, cross = (inverse @ inverse.T)[owner[:, None], owner], (inverse @ along)[owner]
+        curvature = (d.T @ d - along.T @ along) * weights - cross * cross.T
+        return curvature, weights.diagonal(), -cross.diagonal()
+
+    first, second = of_logdet(root @ b, root @ vectors.directions), of_logdet(b, vectors.directions)
+    return first[0] - second[0], np.abs(first[1] - second[1]), first[2] - second[2]
+
+
+def _newton(
+    z: Array, at: Maximum, vectors: Columns, loadings: Columns, damping: float
+) -> tuple[Maximum, float]:
+    """Step in all the parameters at once, damped until the likelihood rises; give the damping."""
+    if loadings.is_free:
+        curvature, scale, score = _concentrated_derivatives(z, at.b, vectors)
+    else:
+        curvature, scale, score = _derivatives(z, at, vectors, loadings)
     while damping < 1e4:
         try:
-            step = _damped(curvature, uu.diagonal() * vv.diagonal(), damping, vx.diagonal())
-            b = at.b + vectors.move(step[:split])
+            step = _damped(curvature, scale, damping, score)
+            b = at.b + vectors.move(step[: len(vectors.owner)])
             # Re-estimate alpha after each Newton step; it converges faster.
             a = _best_loadings(z, b, at.a, loadings)
         except np.linalg.LinAlgError:
@@ -196,10 +240,18 @@ def _newton(
 
 
 def _maximise(
-    z: Array, at: Maximum, vectors: Columns, loadings: Columns, iterations: int
+    z: Array,
+    at: Maximum,
+    vectors: Columns,
+    loadings: Columns,
+    iterations: int,
+    damping: float = 1e-2,
+    ceiling: float = np.inf,
 ) -> Maximum:
-    """Switch between loadings and vectors. That alone is slow, so a Newton step follows each."""
-    damping = 1e-2
+    """Switch between loadings and vectors. That alone is slow, so a Newton step follows each.
+
+    Give up once the steps are far too short to bring the log det below `ceiling`.
+    """
     for _ in range(iterations):
         before = at.logdet
         b, a = _switch(z, at.b, at.a, vectors, loadings)
@@ -209,7 +261,27 @@ def _maximise(
             break
         if before - at.logdet < _SETTLED:
             return at._replace(converged=True)
+        if at.logdet - ceiling > 10 * (before - at.logdet):
+            break
     return at._replace(converged=False)
+
+
+def unknowns(vectors: Columns, loadings: Columns) -> int:
+    """Return the number of parameters that a Newton step solves for."""
+    return len(vectors.owner) + (0 if loadings.is_free else len(loadings.owner))
+
+
+def climb(
+    z: Array,
+    start: Array,
+    vectors: Columns,
+    loadings: Columns,
+    iterations: int = _MAX_ITERATIONS,
+    ceiling: float = np.inf,
+) -> Maximum:
+    """Return the maximum that is reached from a good start, with little damping."""
+    at = Maximum(vectors.nearest(start), loadings.offset, np.inf)
+    return _maximise(z, at, vectors, loadings, iterations, 1e-8, ceiling)
 
 
 def _johansen_juselius(z: Array, b: Array, vectors: Columns, sweeps: int) -> Array:

@@ -10,9 +10,11 @@ from cointrank._display.words import counted
 from cointrank._ecm import diagnostics, estimation, fitting
 from cointrank._ecm.coefficients import Coefficients
 from cointrank._ecm.estimation import Estimate
+from cointrank._feedback import Note
 from cointrank._input.labels import label, listing
 
 _ARCH_SERIES = 30  # beyond this many, the ARCH test's regression takes seconds and has no power
+_MATRIX_CELLS = 40  # up to this many, vectors are printed with their zeros
 _TESTS = {
     "portmanteau": "Portmanteau",
     "lm": "LM autocorrelation",
@@ -37,6 +39,8 @@ def _verdict(estimate: Estimate) -> str:
             f"The likelihood ratio of the restrictions is {test.statistic:.3f}, with {test.df} "
             f"degree{'s' * (test.df > 1)} of freedom and p-value {pvalue}."
         )
+    if estimate.searched and test.df:
+        outcome += " The test follows a search for zeros."
     if estimate.identified:
         return f"{outcome} The {'relations are' if rank > 1 else 'relation is'} identified."
     if np.isfinite(estimate.bse).all():
@@ -83,6 +87,48 @@ def _short_run(frames: Coefficients, estimate: Estimate) -> list[Table]:
     return [*tables, Table("The equations' errors", spread)]
 
 
+def _heads(frames: Coefficients) -> list[str]:
+    return [label(name) for name in frames.beta.columns]
+
+
+def _matrices(frames: Coefficients, estimate: Estimate) -> list[Table]:
+    fit = estimate.model.fit
+    beta = pd.DataFrame(frames.beta.to_numpy(), fit.headings, _heads(frames))
+    alpha = pd.DataFrame(estimate.model.alpha, fit.sample.names, _heads(frames))
+    return [
+        Table("Cointegrating vectors", beta, errors=frames.bse),
+        Table("Loadings on each relation, with equations in rows", alpha, errors=frames.alpha_bse),
+    ]
+
+
+def _is_sparse(frames: Coefficients) -> bool:
+    """Tell whether restrictions leave the vectors so many zeros that a list reads better."""
+    zeros = frames.beta.to_numpy()[: len(frames.alpha)] == 0
+    return frames.test is not None and zeros.size > _MATRIX_CELLS and zeros.mean() > 0.5
+
+
+def _listed(frames: Coefficients, estimate: Estimate) -> Table:
+    """Return a row for each coefficient that is not zero, relation by relation."""
+    model, heads = estimate.model, _heads(frames)
+    beta, headings = frames.beta.to_numpy(), model.fit.headings
+    stubs, rows, errors = [], [], []
+    for i, on in enumerate(estimate.on):
+        for j in sorted(np.flatnonzero(beta[:, i]), key=lambda j: j != on):
+            is_series = j < len(model.alpha)
+            loading = (model.alpha[j, i], estimate.alpha_bse[j, i]) if is_series else (np.nan, 0)
+            stubs.append("" if heads[i] in stubs else heads[i])
+            rows.append((headings[j], beta[j, i], loading[0]))
+            errors.append((0, estimate.bse[j, i], loading[1]))
+    frame = pd.DataFrame(rows, pd.Index(stubs, name="Relation"), ["Term", "Coefficient", "Loading"])
+    return Table("Cointegrating vectors", frame, errors=pd.DataFrame(errors))
+
+
+def _half_lives(frames: Coefficients) -> Table:
+    lives = frames.half_life.astype(object).where(np.isfinite(frames.half_life), "never")
+    frame = pd.DataFrame([lives.tolist()], ["Half-life in rows"], _heads(frames))
+    return Table("Adjustment", frame.T.rename_axis("Relation") if len(lives) > 6 else frame)
+
+
 def summary(frames: Coefficients, estimate: Estimate, notes: list[str], short_run: bool) -> Summary:
     """Return the specification, the estimates and the tests."""
     model, fit = estimate.model, estimate.model.fit
@@ -95,21 +141,23 @@ def summary(frames: Coefficients, estimate: Estimate, notes: list[str], short_ru
         settings["Log-likelihood"] = Setting(f"{model.llf:.3f}", "The log-likelihood is {}.")
     if estimate.test is not None:
         settings["Restrictions"] = estimate.test.null
+        if estimate.searched and _is_sparse(frames):  # the list of the relations shows the zeros
+            settings["Restrictions"] = estimate.searched
     if estimate.bootstrap:
         settings["Their p-value"] = Setting(estimate.bootstrap, "Their p-value is from the {}.")
     tables = [Table.of_settings("Specification", settings)]
+    if _is_sparse(frames):
+        tables.append(_listed(frames, estimate))
+        notes.append(
+            Note(
+                "Each relation lists only the series that it holds, with their own loadings on it.",
+                "The other series' loadings are in alpha.",
+            )
+        )
+    elif model.rank:
+        tables += _matrices(frames, estimate)
     if model.rank:
-        heads = [label(name) for name in frames.beta.columns]
-        beta = pd.DataFrame(frames.beta.to_numpy(), fit.headings, heads)
-        alpha = pd.DataFrame(model.alpha, fit.sample.names, heads)
-        lives = frames.half_life.astype(object).where(np.isfinite(frames.half_life), "never")
-        tables += [
-            Table("Cointegrating vectors", beta, errors=frames.bse),
-            Table(
-                "Loadings on each relation, with equations in rows", alpha, errors=frames.alpha_bse
-            ),
-            Table("Adjustment", pd.DataFrame([lives.tolist()], ["Half-life in rows"], heads)),
-        ]
+        tables.append(_half_lives(frames))
     if estimate.needs_alpha:
         notes.append(
             "It takes the restrictions on the loadings to identify the relations, so the standard "
