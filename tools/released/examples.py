@@ -55,6 +55,7 @@ def objects() -> dict[str, Any]:
         "irf()": inference.irf(4, draws=99),
         "nulls.johansen()": cr.nulls.johansen(2),
         "persistence_profile()": inference.persistence_profile(4),
+        "restrict()": inference.restrict(beta="a = 1, b = -1"),
         "rolling()": cr.rolling(cr.Johansen, Y, 300, step=50, rank=1),
         "scan_pairs()": cr.scan_pairs(Y),
         "select_coint_rank()": cr.select_coint_rank(Y, 0, 1),
@@ -104,6 +105,38 @@ def _inference() -> dict[str, Any]:
     return values
 
 
+def _dynamics() -> dict[str, Any]:
+    fit = cr.Johansen(DANISH, deterministic="ci", seasons=4).fit(1, rank=1)
+    model = fit.inference(on="lrm")
+    forecast, pair = model.get_forecast(2), cr.Johansen(Y[["a", "b"]]).fit(1, rank=1).inference()
+    values = _attributes("inference", model, "gamma gamma_bse det_coef sigma_u llf")
+    values |= _attributes("get_forecast", forecast, "predicted_mean se_mean")
+    for shocks in ("cholesky", "generalized", "permanent"):
+        values[f"irf {shocks}"] = model.irf(4, shocks=shocks).frame.iloc[-1]
+    for method in ("gonzalo_granger", "beveridge_nelson"):
+        values[f"decompose {method}"] = model.decompose(method).permanent.iloc[-1]
+    return values | {
+        "fevd": model.fevd(4).frame.iloc[-1],
+        "Granger causality": model.test_granger_causality("lrm", "ibo").statistic,
+        "historical decomposition": model.historical_decomposition().frame.iloc[-1],
+        "persistence profile": model.persistence_profile(4).frame,
+        "price discovery": pair.price_discovery(),
+    }
+
+
+def _options_of_the_papers() -> dict[str, Any]:
+    subspaces = cr.FractionalSubspace(Y).fit(8, bandwidth=60, rule="gap", gap=0.5)
+    ratio = cr.VarianceRatioRank(Y, trend="n")
+    return {
+        "eigen at given lags": cr.EigenCointegration(Y).fit(lags=4).rank_test["statistic"],
+        "fractional memory": subspaces.memory,
+        "fractional rank by gaps": subspaces.rank,
+        "fractional series' memory": subspaces.series_memory,
+        "Nielsen's angle": cr.distance([1, -1, 0], [1, 0, 2], "nielsen"),
+        "Nielsen's memory": ratio.fit(d="estimate", bandwidth=40).memory["d"],
+    }
+
+
 def _draws() -> dict[str, Any]:
     designs = ["chen_hurvich", "li_pan_yao", "nielsen", "random_walks", "zhang_robinson_yao"]
     return {f"seeded {name}": getattr(cr.simulate, name)(rng=1).data.iloc[-1] for name in designs}
@@ -115,5 +148,5 @@ def numbers() -> dict[str, list[float]]:
     P-values from simulated tables, and the choices of `select_rank` and `adjust`, may improve
     between releases, and are left out.
     """
-    values = _estimates() | _inference() | _draws()
+    values = _estimates() | _inference() | _dynamics() | _options_of_the_papers() | _draws()
     return {label: np.asarray(value, float).ravel().tolist() for label, value in values.items()}
