@@ -15,14 +15,25 @@ def checked_alpha(alpha: Any) -> float:
     return _checks.number(alpha, "alpha, a probability such as 0.05,", 0, 1)
 
 
-def between(like: pd.DataFrame, lower: Array, upper: Array, levels: int = 1) -> pd.DataFrame:
-    """Return limits labelled as `like`, whose columns have so many `levels`, and one more."""
-    keys = [key if levels > 1 else (key,) for key in like.columns]
-    labels = [
-        pd.Index([key[i] for key in keys], tupleize_cols=False).repeat(2) for i in range(levels)
+def with_level(columns: pd.Index, labels: pd.Index, name: str | None = None) -> pd.MultiIndex:
+    """Return each column once for each label. Codes in order keep pandas' look-ups from warning."""
+    levels, codes = [columns], [np.arange(len(columns))]
+    if isinstance(columns, pd.MultiIndex):
+        levels, codes = columns.levels, columns.codes
+    codes = [
+        *(np.repeat(x, len(labels)) for x in codes),
+        np.tile(np.arange(len(labels)), len(columns)),
     ]
-    names = [*like.columns.names, None] if levels > 1 else None
-    columns = pd.MultiIndex.from_arrays([*labels, ["lower", "upper"] * len(keys)], names=names)
+    return pd.MultiIndex([*levels, labels], codes, names=[*columns.names, name])
+
+
+def between(like: pd.DataFrame, lower: Array, upper: Array, levels: int = 1) -> pd.DataFrame:
+    """Return limits labelled as `like`, with a last column level of "lower" and "upper".
+
+    Columns that should have one level are flattened: a series' own label may be a tuple.
+    """
+    labels = like.columns if levels > 1 else like.columns.to_flat_index().rename(None)
+    columns = with_level(labels, pd.Index(["lower", "upper"]))
     return pd.DataFrame(np.stack([lower, upper], -1).reshape(len(like), -1), like.index, columns)
 
 

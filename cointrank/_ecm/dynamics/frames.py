@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cointrank._display.table import Table
+from cointrank._ecm.intervals import with_level
 from cointrank._input import dates
 from cointrank._input.labels import label, positions
 from cointrank._input.sample import Sample
@@ -19,14 +19,8 @@ def by_pairs(
     values: Array, index: pd.Index, outer: pd.Index, inner: pd.Index, names: Sequence[str]
 ) -> pd.DataFrame:
     """Return values by row, `outer` and `inner` as a frame whose columns have two levels."""
-    first, second = outer.to_flat_index(), inner.to_flat_index()
-    levels = [first.repeat(len(second)), second[np.tile(np.arange(len(second)), len(first))]]
-    return pd.DataFrame(
-        values.reshape(len(index), -1),
-        index,
-        pd.MultiIndex.from_arrays(levels, names=names),
-        copy=True,
-    )
+    columns = with_level(outer.to_flat_index().rename(names[0]), inner.to_flat_index(), names[1])
+    return pd.DataFrame(values.reshape(len(index), -1), index, columns, copy=True)
 
 
 def horizon_index(first: int, last: int) -> pd.Index:
