@@ -1,0 +1,151 @@
+"""The search for relations: the least persistent combinations, and a p-value for each rank."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import chdtri, ndtr
+
+from cointrank._ecm import lags
+from cointrank._numerics import Array
+from cointrank._numerics.ecm import Partialled, Regression
+from cointrank._numerics.linalg import pencil, qr_factor
+from cointrank._select import dickey_fuller, volatility
+from cointrank._select.dickey_fuller import DickeyFuller
+from cointrank._select.regressors import Regressors
+from cointrank.nulls import _persistence
+from cointrank.nulls._persistence import Form
+
+WIDE = 10  # with more series than this, Johansen's test keeps neither its size nor its power
+TREND_SHARE = 0.1  # of the level, for the test with a trend: few relations have one
+TERM_LEVEL = 0.01  # of the tests for a drift, and for a trend in the relations
+_IN_DOUBT = (-1.0, 5.0)  # standardised statistics beyond these need no bootstrap
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The combinations, the most reverting first, and the tests of the null ranks 0, 1, ...
+
+    The first axis of `vectors`, `dickey_fuller`, `johansen`, `statistics` and `scores` is the
+    form of the test: with a constant, then with a linear trend as well.
+    """
+
+    regressors: Regressors
+    nobs: int
+    lags: int  # of the vector autoregression
+    vectors: Array
+    dickey_fuller: DickeyFuller
+    johansen: Array  # NaN where it takes no part
+    statistics: Array
+    scores: Array  # standard normal under the null
+    single_pvalues: Array
+    drifts: Array  # whether the trends that each null rank leaves have a drift
+    bootstrapped: bool
+
+    @cached_property
+    def pvalues(self) -> Array:
+        """To reject a rank is to reject every lower one, so these never fall."""
+        return np.minimum.accumulate(self.single_pvalues[::-1])[::-1]
+
+    def rank(self, signif: float) -> int:
+        return int((self.pvalues < signif).sum())
+
+    @cached_property
+    def by_trend(self) -> Array:
+        """Whether each p-value is that of the test with a trend."""
+        constant, trend = ndtr(-self.scores)
+        return (trend / TREND_SHARE < constant / (1 - TREND_SHARE)) | bool(self.regressors.bends)
+
+    def has_trend(self, rank: int) -> bool:
+        """Tell whether the first `rank` relations need a trend, by the likelihood ratio."""
+        if self.regressors.bends or not rank:
+            return bool(self.regressors.bends)
+        constant, trend = np.square(np.maximum(self.statistics[:, :rank], 0)).sum(axis=1)
+        return bool(trend - constant > chdtri(rank, TERM_LEVEL) or self.by_trend[rank - 1])
+
+
+def _autoregression(y: Array, regressors: Regressors, most_lags: int) -> tuple[Regression, Array]:
+    """Fit the error-correction regression with a restricted trend, at Hannan and Quinn's lags."""
+    ramps = {f"bend {i}": ramp for i, ramp in enumerate(regressors.ramps)}
+    regression = Regression(y, most_lags, "coli", exog=regressors.unrestricted, restricted=ramps)
+    r = regression.factor()
+    if (best := lags.hannan_quinn(regression.log_dets(r), y.shape[1] ** 2, regression.rows)) < most_lags:
+        return regression.shortened(r, best)
+    return regression, r
+
+
+def _least_persistent(factor: Array, p: int) -> Array:
+    """Return the vectors whose changes vary most against their levels, without and with a trend.
+
+    The `factor` is of the levels, the restricted terms and the changes, net of the lags.
+    """
+    terms = len(factor) - 2 * p
+    detrended = qr_factor(np.hstack([factor[:, p:-p], factor[:, :p], factor[:, -p:]]))
+    both = factor, detrended[terms:, terms:]
+    return np.stack([pencil(r[:, -p:], r[:p, :p])[1] for r in both])
+
+
+def _maximum_eigenvalues(moments: Partialled, p: int) -> Array:
+    """Return -log(1 - eigenvalue) for each null rank, without and with the restricted trend."""
+    r11, r10, r00, rows = moments
+    without = Partialled(r11[:p, :p], r10[:p], qr_factor(np.vstack([r10[p:], r00])), rows)
+    return np.stack([without.roots(), moments.roots()])
+
+
+def _drifts(rise: Array, factor: Array, rows: int) -> Array:
+    """Tell, for each j, whether the combinations from the j-th on drift, by a Wald test.
+
+    A last trend that drifts cannot look stationary about a constant, so it keeps the usual null.
+    """
+    r = qr_factor(factor[:, ::-1])
+    wald = np.square(np.linalg.solve(r.T, rise[::-1])).cumsum()
+    counts = np.arange(1, len(rise) + 1)
+    return np.asarray((wald > chdtri(counts, TERM_LEVEL)) & (counts > 1))[::-1]
+
+
+def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -> Search:
+    """Test each rank. With `var`, and enough rows, a vector autoregression takes part."""
+    (n, p), extra = y.shape, regressors.extra_trends
+    room = n - 1 - regressors.unrestricted.shape[1] - 3 * (p + extra + 2)
+    var = var and p <= WIDE and room >= 0
+    regression, r = _autoregression(y, regressors, min(most_lags, room // (p + 1)) if var else 0)
+    vectors = _least_persistent(r[regression.short_run :, regression.short_run :], p)
+    tests = dickey_fuller.test(y, np.hstack([*vectors]), np.arange(2 * p) >= p, regressors)
+    order = np.argsort(-tests.root.reshape(2, p), kind="stable")
+    tests = DickeyFuller(*(x[order + np.array([[0], [p]])] for x in tests))
+    vectors = np.take_along_axis(vectors, order[:, None], axis=2)
+    rise = (y[-1] - y[0]) @ vectors[0]
+    drifts = _drifts(rise, r[regression.fixed :, -p:] @ vectors[0], n)
+
+    def null(form: Form, nobs: int) -> _persistence.Null:
+        return _persistence.null(form, nobs, p + extra, 1 + extra, tuple(drifts.tolist()))
+
+    alone = Form(regressors.are_reversible, johansen=False)
+    statistics, johansen, moments = tests.root, np.full((2, p), np.nan), null(alone, n)
+    # No autoregression fits a trend that is measured with noise.
+    joint = var & ~np.logical_or.accumulate(tests.is_noisy.any(axis=0)[::-1])[::-1]
+    if joint.any():
+        free = regression.rows - p * regression.lags - regression.dummies
+        roots = np.sqrt(free * _maximum_eigenvalues(regression.partialled(r), p))
+        johansen = np.where(joint, roots, np.nan)
+        statistics = np.where(joint, _persistence.averaged(tests.root, roots), tests.root)
+        either = zip(null(alone._replace(johansen=True), free), moments, strict=True)
+        moments = _persistence.Null(*(np.where(joint, a, b) for a, b in either))
+    standardised, bootstrapped = moments.standardised(statistics), False
+    largest = standardised.max(axis=0)
+    in_doubt = np.flatnonzero((_IN_DOUBT[0] < largest) & (largest < _IN_DOUBT[1]))
+    if len(in_doubt) and (changes := volatility.changes_if_heavy_tailed(y, regressors)) is not None:
+        for j in in_doubt:
+            drift = rise[j:] * math.sqrt(len(changes) / n) if drifts[j] else None
+            form = alone._replace(johansen=bool(joint[j]))
+            if shift := volatility.distortion(changes @ vectors[0][:, j:], drift, form):
+                standardised[:, j], bootstrapped = (standardised[:, j] - shift[0]) / shift[1], True
+    scores = moments.score(standardised)
+    pvalues = ndtr(-scores[1])
+    if not regressors.bends:
+        pvalues = _persistence.union_pvalue(scores, moments.correlation, TREND_SHARE)
+    return Search(
+        regressors, n, regression.lags, vectors, tests, johansen, statistics, scores, pvalues,
+        drifts, bootstrapped,
+    )

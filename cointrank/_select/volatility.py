@@ -1,0 +1,69 @@
+"""The null distribution where the changes' variance is not constant: a wild bootstrap."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from cointrank._numerics import Array
+from cointrank._numerics.linalg import combine, factor, triangular_inverse
+from cointrank._select.regressors import Regressors
+from cointrank.nulls import _persistence
+from cointrank.nulls._persistence import Form
+
+DRAWS, _FEWEST_DRAWS = 400, 40
+_WORK = 2e8  # draws times rows times squared series: about a fifth of a second
+_MOST_ROWS = 4000  # evenly spaced ones trace the variance of a longer sample
+_BLOCKS = 100  # the statistic's distribution is the same for sums over so many blocks of rows
+_KURTOSIS_LEVEL = 0.05
+
+
+def changes_if_heavy_tailed(y: Array, regressors: Regressors) -> Array | None:
+    """Return the changes net of the regressors, unless Mardia's (1970) kurtosis is normal.
+
+    Shifts in the variance, clusters of volatility and outliers all raise it.
+    """
+    every = -(-len(y) // _MOST_ROWS)
+    changes = y[1::every] - y[:-1:every]
+    changes -= changes.mean(axis=0)
+    if regressors.exog.size or regressors.bends:
+        x = regressors.standardised[:, ::every].T
+        changes -= x @ np.linalg.lstsq(x, changes, rcond=None)[0]
+    n, p = changes.shape
+    if n <= p + 1 or not (r := factor(changes)).diagonal().all():
+        return None
+    distances = n * np.square(combine(changes, triangular_inverse(r))).sum(axis=1)
+    excess = distances @ distances / n - p * (p + 2) * (n - 1) / (n + 1)
+    return changes if excess > -ndtri(_KURTOSIS_LEVEL) * math.sqrt(8 * p * (p + 2) / n) else None
+
+
+@cache
+def _signs() -> Array:
+    return np.random.default_rng(0).integers(2, size=(_MOST_ROWS, DRAWS), dtype=np.int8) * 2 - 1
+
+
+def distortion(changes: Array, drift: Array | None, form: Form) -> tuple[Array, Array] | None:
+    """Return the mean and spread of the standardised statistics, with a constant and a trend.
+
+    The walks are sums of the trends' `changes`, each date's with a random sign, and any `drift`
+    over the whole sample (Cavaliere, Rahbek and Taylor, 2010). None if they are too many.
+    """
+    n, k = changes.shape
+    length = max(n // max(_BLOCKS, 4 * k), 1)
+    blocks = n // length
+    if (draws := min(int(_WORK / (blocks * k * k)), DRAWS)) < _FEWEST_DRAWS:
+        return None
+    starts = np.arange(blocks + 1) * n // blocks
+    rows = starts[:-1, None] + np.arange(length + 1)
+    pieces = changes[np.minimum(rows, n - 1)] * (rows < starts[1:, None])[..., None]
+    sums = pieces.swapaxes(1, 2) @ _signs()[np.minimum(rows, n - 1), :draws].astype(float)
+    if drift is not None:
+        sums += drift[:, None] / blocks
+    try:
+        roots = _persistence.roots_without_lags(sums.T, form.johansen)
+    except np.linalg.LinAlgError:  # a series that seldom moves
+        return None
+    scores = _persistence.null(form, blocks, k, k, (drift is not None,))
+    standardised = scores.standardised(roots.statistic(form))
+    return standardised.mean(axis=1), standardised.std(axis=1)
