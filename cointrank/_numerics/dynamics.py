@@ -1,4 +1,4 @@
-"""One scalar model for the dynamics of several series, and for their changing variance."""
+"""One scalar model for the dynamics of several series."""
 
 import math
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ class Dynamics(NamedTuple):
         return min(abs(self.d), abs(self.d - 1)) > 0.1
 
     @property
-    def is_rough(self) -> bool:
+    def has_reversals(self) -> bool:
         """Whether changes are markedly negatively correlated with the last ones."""
         return self.d - 1 + self.ar + self.ma < -0.1
 
@@ -85,25 +85,11 @@ def fit(y: Array, allow_stationary: bool) -> Dynamics:
     information = y.size / 1.5  # the taper costs a third of it
     best, least = RANDOM_WALK, math.inf
     for d, theta, inverse, allowed in families:
-        misfit = np.log((inverse_ar * (periodogram * share)) @ inverse.T)
-        misfit -= (np.log(inverse_ar) @ share)[:, None] + np.log(inverse) @ share
+        log_variance = np.log((inverse_ar * (periodogram * share)) @ inverse.T)
+        log_variance -= (np.log(inverse_ar) @ share)[:, None] + np.log(inverse) @ share
         count = 1 * (ar != 0) + (theta != 0) + (np.ndim(d) > 0) + (d > 1)
-        score = np.where(allowed, information * misfit + count * math.log(y.size), np.inf)
+        score = np.where(allowed, information * log_variance + count * math.log(y.size), np.inf)
         if score.min() < least:
             at, least = np.unravel_index(score.argmin(), score.shape), score.min()
             best = Dynamics(*(float(np.broadcast_to(x, score.shape)[at]) for x in (d, ar, theta)))
     return best
-
-
-def volatility(steps: Array) -> Array | None:
-    """Return the smoothed size of whitened changes by date, or None if it seems constant.
-
-    Constancy is judged by the CUSUM of squares, at 1%.
-    """
-    size = np.square(steps - steps.mean(axis=0)).mean(axis=1)
-    n, total = len(size), np.append(0.0, size.cumsum())
-    if np.abs(total - total[-1] * np.arange(n + 1) / n).max() <= 1.63 * size.std() * math.sqrt(n):
-        return None
-    reach, time = max(n // 20, 10), np.arange(n)
-    first, stop = np.maximum(time - reach, 0), np.minimum(time + reach + 1, n)
-    return np.sqrt(np.maximum((total[stop] - total[first]) / (stop - first), 1e-3 * size.mean()))

@@ -1,157 +1,183 @@
-"""The evidence against each rank: three tests that err in different ways, and their mean."""
+"""The evidence on the rank: expected combinations, then pairs, then a search among the rest.
 
-from dataclasses import dataclass, replace
+The three share one level, so that together they overstate the rank with at most that chance.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from cointrank._ecm import lags
 from cointrank._input.sample import Sample
-from cointrank._methods.variance_ratio import decompose
+from cointrank._many.groups import FEWEST_ROWS, find_groups
 from cointrank._numerics import Array
 from cointrank._numerics.dynamics import RANDOM_WALK, Dynamics
-from cointrank._numerics.filters import detrend
-from cointrank._numerics.linalg import combine, step_factor, triangular_inverse
-from cointrank._select import filters, reversion
-from cointrank._select.correction import Correction, johansen
-from cointrank._select.reversion import Reversion
-from cointrank._select.terms import Terms
-from cointrank.nulls._by_trends import RankTest, nulls_by_trends
-from cointrank.nulls._statistics import VarianceRatio
+from cointrank._numerics.linalg import combine
+from cointrank._numerics.subspace import complement
+from cointrank._select import filters
+from cointrank._select.regressors import Regressors
+from cointrank._select.search import WIDE, Search, search
+from cointrank.nulls._by_trends import RankTest
 
-TESTS = ("Dickey-Fuller", "Johansen", "Variance ratio")
-SHORT = 200  # up to so many rows, the Dickey-Fuller test has little power
-WIDE = 10  # with more series than this, only the first test keeps both size and power
-# A test whose assumptions fail can give any score, so none may decide alone, or veto.
-FLOOR, CEILING = -1.0, 3.7
-_LEVELS = {180: 0.07, 240: 0.05, 360: 0.025}  # below so many rows
-_D1 = 0.1
+EXPECTED_SHARE = 2 / 3  # of the level; it passes on to the search if every such combination reverts
+PAIRS_SHARE = 0.2  # of what is left, beyond `WIDE` series
+_ROWS_FOR_PAIRS = 500  # evenly spaced ones: power depends on the span, and hardly on the rows
 
 
-def level(nobs: int) -> float:
-    """Return the level. It falls with the rows, as true relations grow clearer."""
-    return next((own for rows, own in _LEVELS.items() if nobs < rows), 0.01)
+class Combination(NamedTuple):
+    """A combination of the series, its place in a search, and the p-value of counting it."""
+
+    source: str  # "expected", "pair" or "search"
+    vector: Array
+    search: Search
+    place: int
+    pvalue: float
 
 
-def _spread(weights: Array, trends: Array) -> Array:
-    """Return the standard deviation of the weighted scores, for so many random walks.
+class Filtered(NamedTuple):
+    """The series after undoing what all their trends share, and the search among them."""
 
-    The correlations are simulated ones, for 1 to 8 walks of 50 to 500 rows.
-    """
-    first, second, third = np.pad(weights, (0, 3 - len(weights)))
-    close = 0.8 * trends**-0.18  # of the first two; the third has 0.6 with the first
-    shared = close * second * (first + 0.6 * third) + 0.6 * first * third
-    return np.asarray(np.sqrt(weights @ weights + 2 * shared))
+    values: Array
+    search: Search
+    window: int = 0
+    dynamics: Dynamics = RANDOM_WALK
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Each test's normal scores for the null ranks 0, 1, ..., on the series `z`.
+    """A basis of combinations, those that count towards the rank first.
 
-    `z` is filtered, and whitened by `whitener`.
+    `expected` has one for each of the user's, counted or not. `rest` is the search among what the
+    counted ones and the pairs leave, at the share `rest_share` of the level.
     """
 
-    z: Array
-    whitener: Array
-    terms: Terms
-    reversion: Reversion
-    scores: dict[str, Array]
-    correction: Correction | None
-    window: int = 0
-    dynamics: Dynamics = RANDOM_WALK
-
-    @property
-    def is_short(self) -> bool:
-        return len(self.z) <= SHORT
-
-    def _combined(self, ceiling: Array | float, signif: float) -> RankTest:
-        """Return the weighted mean of the scores, scaled to be standard normal."""
-        first, *others = self.scores.values()
-        score = first
-        if others:
-            weights = np.array([1 if self.is_short else 2, 2, 1])[: len(self.scores)]
-            bounded = np.maximum([first, *np.minimum(others, ceiling)], FLOOR)
-            score = weights @ bounded / _spread(weights, np.arange(len(first), 0.0, -1))
-        return RankTest(score, np.full(len(score), -ndtri(signif)), ndtr(-score), signif)
+    signif: float
+    whole: Search  # among all the series
+    window: int
+    dynamics: Dynamics
+    expected: list[Combination]
+    combinations: list[Combination]
+    rest: Search | None
+    rest_share: float
 
     @cached_property
     def test(self) -> RankTest:
-        # Only the first test models a trend's noise; the others take it for reversion.
-        noisy = np.logical_or.accumulate(self.reversion.rough[::-1])[::-1]
-        ceiling = np.where(noisy, np.minimum(self.reversion.scores + 1, CEILING), CEILING)
-        return self._combined(ceiling, level(len(self.z)))
+        pvalues = np.array([x.pvalue for x in self.combinations])
+        scores = -ndtri(np.clip(pvalues, 1e-300, 1 - 1e-12))
+        return RankTest(scores, np.full(len(scores), -ndtri(self.signif)), pvalues, self.signif)
 
-    @property
+    @cached_property
     def rank(self) -> int:
         return self.test.rank
 
-    @property
-    def unresolved(self) -> int:
-        """How many more combinations revert quickly, if many trends may hide relations there."""
-        return max(self.reversion.quick - self.rank, 0) if self.z.shape[1] > WIDE else 0
+    def counted(self, source: str) -> list[Combination]:
+        return [x for x in self.combinations[: self.rank] if x.source == source]
+
+    def relations_in(self, tested: Search) -> int:
+        """Return how many of a search's combinations count towards the rank."""
+        return sum(x.search is tested for x in self.combinations[: self.rank])
+
+    @cached_property
+    def has_trend(self) -> bool:
+        """Whether any relation needs a linear trend."""
+        searches = {self.whole: 0} | {x.search: x.place + 1 for x in self.combinations[: self.rank]}
+        return any(tested.has_trend(count) for tested, count in searches.items())
 
     @property
-    def plausible(self) -> tuple[int, int]:
-        """The ranks at a thirtieth of the level and at 20%; if short, also Johansen's at 10%."""
-        low = self.test._replace(signif=self.test.signif / 30).rank
-        high = max(self._combined(CEILING, 0.2).rank, self.rank + self.unresolved)
-        if self.is_short and self.correction:
-            alone = self.test._replace(pvalue=ndtr(-self.correction.scores), signif=0.1)
-            high = max(high, alone.rank)
-        return low, high
+    def uses_johansen(self) -> bool:
+        return bool(np.isfinite(self.whole.johansen).any())
 
 
-def _variance_ratio(z: Array, terms: Terms) -> Array:
-    """Return Nielsen's scores, with each bend's ramp as one more series."""
-    n, p = z.shape
-    trend, x = (
-        "ct" if terms.trend else "c",
-        np.column_stack([z, *terms.ramps]) if terms.bends else z,
-    )
-    statistic = n ** (2 * _D1) * decompose(x, trend, _D1)[0].cumsum()[::-1]
-    return nulls_by_trends(VarianceRatio(trend, _D1, 1.0), n, x.shape[1]).score(statistic)[:p]
-
-
-def _weigh(y: Array, terms: Terms, most: int) -> Evidence:
-    whitener = triangular_inverse(step_factor(y))
-    z = combine(detrend(y, "c"), whitener)
-    terms = terms.with_any_drift(z)
-    own = reversion.test(z, terms)
-    if not terms.trend and (left := int((own.scores > CEILING).sum())) < y.shape[1]:
-        # A relation's own trend can be too gentle to show as a drift.
-        sloped = replace(terms, trend=True)
-        if reversion.test(z, sloped, left).scores[0] > own.scores[left] + CEILING:
-            terms, own = sloped, reversion.test(z, sloped)
-    scores, correction = {TESTS[0]: own.scores}, None
-    if y.shape[1] <= WIDE and (correction := johansen(z, terms, most)):
-        scores[TESTS[1]] = correction.scores
-        if not terms.exog.size:
-            scores[TESTS[2]] = _variance_ratio(z, terms)
-    return Evidence(z, whitener, terms, own, scores, correction)
-
-
-def assess(sample: Sample, bends: list[int]) -> Evidence:
-    """Test the ranks, after undoing any averaging or reversals that all the trends share."""
-    p, terms = sample.width, Terms(sample.exog, tuple(bends))
-    most = (
-        lags.candidates(sample, None, None)[-1]
-        if sample.nobs > 3 * p + len(terms.exog.T) + 6
-        else 0
-    )
-    y, window = (sample.values, 0) if terms.exog.size else filters.without_averaging(sample.values)
-    found = plain = replace(_weigh(y, terms, most), window=window)
-    trends = min(plain.rank, p - 1)
+def _filtered(y: Array, regressors: Regressors, most_lags: int, signif: float) -> Filtered:
+    """Search the series, after undoing any averaging or reversals that all the trends share."""
+    if regressors.exog.size:  # its effects would pass for the series' own dynamics
+        return Filtered(y, search(y, regressors, most_lags))
+    y, window = filters.without_averaging(y)
+    best = plain = Filtered(y, first := search(y, regressors, most_lags), window)
+    rank = min(first.rank(signif), y.shape[1] - 1)
+    form, tests = int(first.has_trend(rank)), first.dickey_fuller
     for _ in range(2):
-        model = filters.reversals(combine(plain.z, plain.reversion.vectors[:, trends:]))
-        if model in (RANDOM_WALK, found.dynamics):
+        trends = first.vectors[form][:, rank:]
+        model = filters.reversals(y, trends, tests.autocorrelation[form, rank:])
+        if model in (RANDOM_WALK, best.dynamics):
             break
-        exog = model.undo(terms.exog) if terms.exog.size else terms.exog
-        found = _weigh(model.undo(y), replace(terms, exog=exog), most)
-        found = replace(found, window=window, dynamics=model)
-        if found.rank >= trends:
+        best = Filtered(x := model.undo(y), search(x, regressors, most_lags), window, model)
+        if best.search.rank(signif) >= rank:
             break
-        trends = found.rank  # with more trends to learn from, the model may change
+        rank = best.search.rank(signif)  # with more trends to learn from, the model may change
     # One filter does not suit trends that differ; a noisy one's own moving average may.
-    differ = plain.reversion.rough[trends:].any() and not found.dynamics.is_fractional
-    return plain if differ and plain.rank < found.rank else found
+    differ = tests.is_noisy[form, rank:].any() and not best.dynamics.is_fractional
+    return plain if differ and first.rank(signif) < best.search.rank(signif) else best
+
+
+def _holm(pvalues: Array) -> Array:
+    """Return Holm's adjusted p-values."""
+    order, adjusted = np.argsort(pvalues, kind="stable"), np.empty(len(pvalues))
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
+    return adjusted
+
+
+def _pairs(y: Array, free: Array, level: float) -> tuple[Array, Array, Array]:
+    """Return the links among the `free` series, their Bonferroni p-values, and the trends left."""
+    identity, count = np.eye(y.shape[1]), int(free.sum())
+    groups = find_groups(y[:: max(len(y) // _ROWS_FOR_PAIRS, 1), free], level, familywise=True)
+    trends = np.hstack([identity[:, free] @ groups.trends, identity[:, ~free]])
+    return identity[:, free] @ groups.vectors, groups.pvalues * count * (count - 1) / 2, trends
+
+
+def _unpredicted(y: Array, relations: Array, regressors: Regressors) -> Array:
+    """Return the combinations of `y` whose changes the relations do not predict.
+
+    They are Gonzalo and Granger's (1995) common factors, and hold any further relation.
+    """
+    x = np.column_stack([relations[:-1], regressors.standardised.T])
+    x -= x.mean(axis=0)
+    changes = np.diff(y, axis=0)
+    scale = changes.std(axis=0)[:, None]
+    loadings = np.linalg.lstsq(x / x.std(axis=0), changes, rcond=None)[0][: relations.shape[1]]
+    return np.asarray(complement(loadings.T / scale) / scale)
+
+
+def assess(sample: Sample, regressors: Regressors, signif: float, expected: Array) -> Evidence:
+    """Test the `expected` combinations, which are columns, and search for more."""
+    (n, p), has_room = sample.values.shape, sample.nobs > 3 * sample.width + 6 + len(sample.exog.T)
+    most_lags = lags.candidates(sample, None, None)[-1] if has_room else 0
+    y, whole, window, dynamics = _filtered(sample.values, regressors, most_lags, signif)
+
+    def alone(source: str, vector: Array, pvalue: float = 1.0) -> Combination:
+        tested = search(combine(y, vector[:, None]), regressors, most_lags)
+        return Combination(source, vector, tested, 0, pvalue)
+
+    given = [alone("expected", vector) for vector in expected.T]
+    adjusted = _holm(np.array([x.search.pvalues[0] for x in given])) / EXPECTED_SHARE
+    given = [x._replace(pvalue=min(pvalue, 1)) for x, pvalue in zip(given, adjusted, strict=True)]
+    reverting = [x for x in given if x.pvalue < signif]
+    share = 1.0 if len(reverting) == len(given) else 1 - EXPECTED_SHARE
+    combinations, basis = [*reverting], np.eye(p)
+
+    free = ~np.any([np.zeros(p), *(x.vector for x in reverting)], axis=0)
+    if p > WIDE and free.sum() > 1 and n >= FEWEST_ROWS and not sample.exog.size:
+        links, pvalues, basis = _pairs(y, free, signif * share * PAIRS_SHARE)
+        pvalues = np.minimum(pvalues / (share * PAIRS_SHARE), np.nextafter(signif, 0))
+        combinations += [alone("pair", *link) for link in zip(links.T, pvalues, strict=True)]
+        share *= 1 - PAIRS_SHARE
+    if reverting:
+        relations = combine(y, np.transpose([x.vector for x in reverting]))
+        basis = basis @ _unpredicted(combine(y, basis), relations, regressors)
+
+    rest = None
+    if len(combinations) < p:
+        rest = (
+            search(combine(y, basis), regressors, most_lags, p <= WIDE) if combinations else whole
+        )
+        vectors = rest.vectors[int(rest.has_trend(rest.rank(signif * share)))]
+        vectors = basis @ vectors if combinations else vectors
+        pvalues = np.minimum(rest.pvalues / share, 1).tolist()
+        combinations += [
+            Combination("search", vectors[:, j], rest, j, x) for j, x in enumerate(pvalues)
+        ]
+    combinations.sort(key=lambda x: x.pvalue)
+    return Evidence(signif, whole, window, dynamics, given, combinations, rest, share)

@@ -7,9 +7,10 @@ import numpy as np
 from cointrank._numerics import Array, dynamics
 from cointrank._numerics.autocov import mean_autocorrelation
 from cointrank._numerics.dynamics import RANDOM_WALK, Dynamics
-from cointrank._numerics.linalg import sum_of_products
+from cointrank._numerics.linalg import combine, sum_of_products
 
 _WINDOWS = (3, 4, 6, 12)
+_ENOUGH = 5000  # rows, to see that some series is no moving average
 _DAMPING = 0.9  # a window apart: an exact inverse would pile up the data's rounding
 
 
@@ -39,27 +40,29 @@ def _unaveraged(steps: Array, window: int) -> Array:
 
 def without_averaging(y: Array) -> tuple[Array, int]:
     """If every series is a moving average over one window, undo that; give the window, or 0."""
+    first = np.diff(y[:_ENOUGH], axis=0)
+    if mean_autocorrelation(first - first.mean(axis=0), 1).min() < 0.4:
+        return y, 0
     steps = np.diff(y, axis=0)
     steps -= (drift := steps.mean(axis=0))
-    if mean_autocorrelation(steps, 1).min() < 0.4:
-        return y, 0
-    plain, best, found = _innovations(steps, 2), 0.0, (y, 0)
+    plain, best, chosen = _innovations(steps, 2), 0.0, (y, 0)
     for window in (w for w in _WINDOWS if 6 * w < len(y)):
         undone = _unaveraged(steps + drift, window)
         gain = len(y) * np.log(plain / _innovations(undone, 1)).min()
         if (gain := gain - 2 * window - math.log(len(y))) > best:
-            best, found = gain, (np.vstack([0 * drift, undone.cumsum(axis=0)]), window)
-    return found
+            best, chosen = gain, (np.vstack([0 * drift, undone.cumsum(axis=0)]), window)
+    return chosen
 
 
-def reversals(trends: Array) -> Dynamics:
-    """Return the model of the trends if their changes tend to reverse; else a random walk.
+def reversals(y: Array, trends: Array, autocorrelation: Array) -> Dynamics:
+    """Return the model of ``y @ trends`` if their changes tend to reverse; else a random walk.
 
     Only such a model is undone. That smooths the series, which lags can absorb; undoing
     persistence would make the less persistent trends look stationary.
     """
-    steps = np.diff(trends, axis=0)
-    if mean_autocorrelation(steps - steps.mean(axis=0), 1).mean() > -1 / math.sqrt(steps.size):
+    if autocorrelation.mean() > -max(1 / math.sqrt(len(y) * trends.shape[1]), 0.02):
         return RANDOM_WALK
-    model = dynamics.fit(trends / steps.std(axis=0), allow_stationary=True)
-    return model if 0 < model.d <= 1 and model.is_rough else RANDOM_WALK
+    x = combine(y, trends)
+    x /= np.diff(x, axis=0).std(axis=0)
+    model = dynamics.fit(x, allow_stationary=True)
+    return model if 0 < model.d <= 1 and model.has_reversals else RANDOM_WALK

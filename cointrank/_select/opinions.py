@@ -31,11 +31,11 @@ class Opinions(Mapping[str, int]):
 
     @cached_property
     def results(self) -> dict[str, CointegrationResults]:
-        found, bare = {}, replace(self.sample, exog=self.sample.exog[:, :0], exog_names=[])
+        results, bare = {}, replace(self.sample, exog=self.sample.exog[:, :0], exog_names=[])
         for name, fit in METHODS.items():
             with quietly(), suppress(ValueError):
-                found[name] = fit(self.sample if name == "Johansen" else bare)
-        return found
+                results[name] = fit(self.sample if name == "Johansen" else bare)
+        return results
 
     def __getitem__(self, name: str) -> int:
         return self.rank if name == self.rule else self.results[name].rank

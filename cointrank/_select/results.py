@@ -1,86 +1,42 @@
 """The recommended rank, with its evidence."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from __future__ import annotations
 
-import numpy as np
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
 import pandas as pd
 
-from cointrank._adjust.results import Adjustment, event_tables, removal
-from cointrank._base.findings import Findings
+from cointrank._adjust.results import event_tables
 from cointrank._base.model import clear_errors
 from cointrank._base.results import CointegrationResults
-from cointrank._base.tables import percent
+from cointrank._display import half_lives as plots
 from cointrank._display.table import Table
-from cointrank._ecm.fitting import Fit
-from cointrank._ecm.model import FittedModel
-from cointrank._ecm.orders import Orders, diagnose
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.filters import detrend
 from cointrank._numerics.linalg import combine
-from cointrank._select import orders, vectors, words
-from cointrank._select.evidence import Evidence, assess
-from cointrank._select.opinions import METHODS, Opinions
-from cointrank.nulls._by_trends import RankTest
+from cointrank._select import orders, tables, vectors, words
+from cointrank._select.evidence import assess
+from cointrank._select.record import SelectFindings
 
-
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SelectFindings(Findings):
-    """The verdict, and the evidence for it."""
-
-    ranks: Opinions
-    evidence: Evidence
-    fitted: Fit | None  # if an error-correction model suits the data, and so gives the vectors
-    adjustment: Adjustment
-    sentences: list[str]
-    plausible: tuple[int, int]
-    relations_first = True
-
-    @property
-    def observed(self) -> Array:
-        return removal(self.adjustment).original.values
-
-    @cached_property
-    def model(self) -> FittedModel | None:
-        return None if self.fitted is None else self.model_of(self.fitted)
-
-    @cached_property
-    def orders(self) -> Orders:
-        spec = self.nearest if self.fitted is None else self.fitted.spec
-        with clear_errors():
-            return diagnose(self.sample, spec, self.raw_vectors, self.rank)
-
-    @property
-    def test(self) -> RankTest:
-        return self.evidence.test
-
-    @cached_property
-    def whitened(self) -> Array:
-        return combine(detrend(self.sample.values, "c"), self.sample.whitener)
-
-    @cached_property
-    def alone(self) -> list[str]:
-        """A sentence on the series that are stationary by themselves, if there are any."""
-        with clear_errors():
-            names = vectors.stationary_alone(self.sample, self.evidence)
-        return [words.alone(names, self.evidence.terms.trend)] if names else []
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class SelectRankResults(CointegrationResults[SelectFindings]):
     """What `select_rank` returns.
 
-    `rank_test` holds the combined normal score of each null rank, and `ranks` the verdict, then
-    each method's own answer at 5% on the adjusted series. `resid` and `components` are made of
-    your own series; the plots show the adjusted ones. `eigenvalues` and `eigenvectors` are
-    Johansen's, unless the summary names another estimator.
+    `rank_test` holds each null rank's p-value, and that as a normal score. `ranks` holds the
+    verdict, then each method's own answer at 5% on the adjusted series, which may differ from its
+    answer on yours. `resid` and `components` are made of your own series; the plots show the
+    adjusted ones. `beta` is the maximum likelihood estimate, as in `inference`, unless the summary
+    names another estimator.
 
     Attributes
     ----------
     method : str
         What decided: "Combined tests", or "Dickey-Fuller" where that test stands alone.
-    rank_range : tuple of int
-        The lowest and highest rank that the evidence supports; equal where it is firm.
     adjustment : Adjustment
         The seasons, outliers and breaks that were removed.
 
@@ -92,19 +48,65 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
     {'I(2)': 2, 'I(1)': 2, 'fractional': 0, 'I(0)': 2}
     """
 
-    def __init__(self, model: Any, found: SelectFindings) -> None:
-        super().__init__(model, found)
-        self.method, self.rank_range, self.adjustment = (
-            found.rule,
-            found.plausible,
-            found.adjustment,
-        )
+    def __init__(self, model: Any, record: SelectFindings) -> None:
+        super().__init__(model, record)
+        self.method, self.adjustment = record.rule, record.adjustment
+
+    @property
+    def rank_range(self) -> tuple[int, int]:
+        """The lowest and the highest rank that the evidence leaves open.
+
+        They are the ranks at a tenth of `signif` and at 40%. The highest also counts any
+        combination that may have a half-life under three rows. A relation too slow for the sample
+        to show is outside the range: `half_lives` says how slow that is.
+        """
+        return self._record.rank_range
 
     @cached_property
     def reason(self) -> str:
-        """Why, as a paragraph."""
-        found = self._record
-        return " ".join([*found.sentences, *[words.I2] * found.orders.i2, *found.alone])
+        """Why, as a paragraph that cites the methods."""
+        return words.reason(self._record)
+
+    @cached_property
+    def half_lives(self) -> pd.DataFrame:
+        r"""The rows that each combination takes to close half a gap, the fastest first.
+
+        It is :math:`\log(1/2) / \log \rho`, for the largest autoregressive root :math:`\rho`.
+        `estimate` is median-unbiased, and `lower` and `upper` bound a 90% interval that allows for
+        the search. The first `rank` rows are the relations. In the next, `lower` is the fastest
+        that a missed relation could be. `upper` is infinite where a unit root fits.
+
+        Examples
+        --------
+        >>> import cointrank as cr
+        >>> data = cr.simulate.nielsen("C", nobs=500, a=0.9, rng=0).data
+        >>> cr.select_rank(data).half_lives.round().iloc[0].to_dict()
+        {'estimate': 6.0, 'lower': 4.0, 'upper': 10.0}
+        """
+        lives = self._record.half_lives
+        index = pd.RangeIndex(1, len(lives) + 1, name="combination")
+        return pd.DataFrame(lives, index, ["estimate", "lower", "upper"], copy=True)
+
+    @cached_property
+    def expected(self) -> pd.DataFrame:
+        """A row for each expected combination: `statistic`, `pvalue` and `half_life` in rows.
+
+        Large statistics reject a unit root. The p-value is that of the combination tested alone;
+        to count towards the rank it must be smaller, as the tests share one level.
+        """
+        return tables.expected_frame(self._record)
+
+    def plot_half_lives(self, ax: Axes | None = None) -> Figure:
+        """Plot `half_lives` in the calendar's units, and shade the speeds that are ruled out.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+        """
+        record, (name, per_row) = self._record, self._record.unit
+        lives = record.half_lives[: max(self.rank + 5, 12)] * per_row
+        return plots.intervals(lives, self.rank, self.nobs * per_row, f"{name}s", ax)
 
     @property
     def results(self) -> dict[str, CointegrationResults]:
@@ -114,26 +116,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
     @property
     def notes(self) -> list[str]:
         """The doubts about this result, then what else its summary notes."""
-        return [*super().notes, *self._record.alone]
-
-    def _footnotes(self) -> list[str]:
-        in_reason = [removal(self.adjustment).note, *self._record.alone]
-        return [*(note for note in self.notes if note not in in_reason), words.OPINIONS]
-
-    def _vector_tables(self) -> list[Table]:
-        return [*super()._vector_tables(), *event_tables(self.adjustment)]
-
-    def _refit(self, values: Array) -> Array:
-        found = self._record
-        again = assess(found.sample.with_values(values), removal(found.adjustment).bends)
-        return vectors.least_persistent(again)[1][:, : self.rank]
-
-    def __repr__(self) -> str:
-        low, high = self.rank_range
-        firmness = "small sample" if self._record.is_small else "firm"
-        if low < high:
-            firmness = f"evidence from {low} to {high}"
-        return f"{super().__repr__()[:-1]}; {firmness}>"
+        return [*super().notes, *words.stationary_alone(self._record)]
 
     @cached_property
     def directions(self) -> dict[str, pd.DataFrame]:
@@ -142,13 +125,14 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
         Together they span all combinations of the series. A basis is determined only up to
         adding directions of lower order. Fractional trends come before fractional relations.
         """
-        found, sample = self._record, self._record.sample
+        record, sample = self._record, self._record.sample
         with clear_errors():
-            bases = orders.directions(found.whitened, sample.step_factor @ found.beta, found.orders)
-        own: dict[str, Array] = {name: sample.whitener @ basis for name, basis in bases.items()}
+            whitened = combine(detrend(sample.values, "c"), sample.whitener)
+            bases = orders.directions(whitened, sample.step_factor @ record.beta, record.orders)
+        in_units: dict[str, Array] = {name: sample.whitener @ v for name, v in bases.items()}
         return {
             name: self._by_series(v * subspace.signs(v, sample.scale), "v")
-            for name, v in own.items()
+            for name, v in in_units.items()
         }
 
     @cached_property
@@ -157,37 +141,31 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
         counts = {name: basis.shape[1] for name, basis in self.directions.items()}
         return pd.Series(counts, name="directions")
 
+    def _refit(self, values: Array) -> Array:
+        record, evidence = self._record, self._record.evidence
+        sample, regressors = record.sample.with_values(values), evidence.whole.regressors
+        again = assess(sample, regressors, evidence.signif, record.expected.vectors)
+        return vectors.least_persistent(again)[1][:, : self.rank]
+
+    def __repr__(self) -> str:
+        firmness = next(iter(words.reservations(self._record)), "")
+        return f"{super().__repr__()[:-1]}; {firmness or 'firm ' + words.limit(self._record)[0]}>"
+
     def _verdict(self) -> str:
-        low, high = self.rank_range
-        reservations = []
-        if low < high:
-            reservations.append(f"The evidence is split: ranks {low} to {high} are plausible.")
-        if self._record.is_small:
-            reservations.append("The sample is too small to be sure.")
-        firmness = " ".join(reservations) or "The answer is firm."
-        return f"{super()._verdict()} {firmness} {self.reason}"
+        firmness = " ".join(words.reservations(self._record).values()) or "The answer is firm."
+        return f"{super()._verdict()} {firmness} {words.limit(self._record)[1]}"
 
     def _tables(self) -> list[Table]:
-        found, test = self._record, self._record.test
-        scores = found.evidence.scores if len(found.evidence.scores) > 1 else {}
-        name = "Combined" if scores else "Score"
-        columns = {
-            **scores,
-            name: test.statistic,
-            "p-value": test.pvalue,
-            "": np.where(np.arange(len(test.pvalue)) == self.rank, "chosen", ""),
-        }
-        frame = pd.DataFrame(columns).rename_axis("Null rank")
-        if len(frame) > 12:  # only the ranks near the verdict bear on it
-            low, high = self.rank_range
-            frame = frame.iloc[max(low - 3, 0) : min(high, self.rank + 5) + 3]
-        said = {name: str(found.ranks.get(name, "none")) for name in METHODS}
-        title = f"Rank tests at {percent(test.signif)}, as normal scores"
-        return [
-            Table.of_pairs("Rank by each method alone (tests at 5%, series whitened)", said),
-            Table(
-                "Directions by order of integration",
-                pd.DataFrame([self.orders.to_dict()], ["Count"]),
-            ),
-            Table(title, frame, starred={name: "p-value"}),
-        ]
+        record = self._record
+        return [*tables.expected(record), tables.rank_tests(record), tables.speeds(record)]
+
+    def _vector_tables(self) -> list[Table]:
+        record, panels = self._record, super()._vector_tables()
+        if record.orders.doubts:
+            counts = pd.DataFrame([self.orders.to_dict()], ["Count"])
+            panels.append(Table("Directions by order of integration", counts))
+        return [*panels, *event_tables(self.adjustment), tables.other_methods(record)]
+
+    def _footnotes(self) -> list[str]:
+        in_reason = [self._record.removal.note, *words.stationary_alone(self._record)]
+        return [self.reason, *(note for note in self.notes if note not in in_reason)]

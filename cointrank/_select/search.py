@@ -27,13 +27,15 @@ _IN_DOUBT = (-1.0, 5.0)  # standardised statistics beyond these need no bootstra
 class Search:
     """The combinations, the most reverting first, and the tests of the null ranks 0, 1, ...
 
-    The first axis of `vectors`, `dickey_fuller`, `johansen`, `statistics` and `scores` is the
+    The first axis of `factors`, `vectors`, `dickey_fuller`, `johansen`, `statistics` and `scores` is the
     form of the test: with a constant, then with a linear trend as well.
     """
 
     regressors: Regressors
     nobs: int
-    lags: int  # of the vector autoregression
+    has_autoregression: bool  # whether the series are few enough for one, and long enough
+    lags: int
+    factors: tuple[Array, Array]  # of the levels and changes, net of the terms and lags
     vectors: Array
     dickey_fuller: DickeyFuller
     johansen: Array  # NaN where it takes no part
@@ -69,21 +71,14 @@ def _autoregression(y: Array, regressors: Regressors, most_lags: int) -> tuple[R
     """Fit the error-correction regression with a restricted trend, at Hannan and Quinn's lags."""
     ramps = {f"bend {i}": ramp for i, ramp in enumerate(regressors.ramps)}
     regression = Regression(y, most_lags, "coli", exog=regressors.unrestricted, restricted=ramps)
-    r = regression.factor()
-    if (best := lags.hannan_quinn(regression.log_dets(r), y.shape[1] ** 2, regression.rows)) < most_lags:
-        return regression.shortened(r, best)
-    return regression, r
+    return lags.search(regression, regression.factor())
 
 
-def _least_persistent(factor: Array, p: int) -> Array:
-    """Return the vectors whose changes vary most against their levels, without and with a trend.
-
-    The `factor` is of the levels, the restricted terms and the changes, net of the lags.
-    """
-    terms = len(factor) - 2 * p
-    detrended = qr_factor(np.hstack([factor[:, p:-p], factor[:, :p], factor[:, -p:]]))
-    both = factor, detrended[terms:, terms:]
-    return np.stack([pencil(r[:, -p:], r[:p, :p])[1] for r in both])
+def _factors(r: Array, p: int) -> tuple[Array, Array]:
+    """Return the factor of the levels and changes, and the same net of the restricted terms."""
+    terms = len(r) - 2 * p
+    detrended = qr_factor(np.hstack([r[:, p:-p], r[:, :p], r[:, -p:]]))
+    return np.delete(r, slice(p, -p), axis=1), detrended[terms:, terms:]
 
 
 def _maximum_eigenvalues(moments: Partialled, p: int) -> Array:
@@ -93,15 +88,12 @@ def _maximum_eigenvalues(moments: Partialled, p: int) -> Array:
     return np.stack([without.roots(), moments.roots()])
 
 
-def _drifts(rise: Array, factor: Array, rows: int) -> Array:
-    """Tell, for each j, whether the combinations from the j-th on drift, by a Wald test.
-
-    A last trend that drifts cannot look stationary about a constant, so it keeps the usual null.
-    """
+def _drifts(rise: Array, factor: Array) -> Array:
+    """Tell, for each j, whether the combinations from the j-th on drift, by a Wald test."""
     r = qr_factor(factor[:, ::-1])
     wald = np.square(np.linalg.solve(r.T, rise[::-1])).cumsum()
     counts = np.arange(1, len(rise) + 1)
-    return np.asarray((wald > chdtri(counts, TERM_LEVEL)) & (counts > 1))[::-1]
+    return np.asarray(wald > chdtri(counts, TERM_LEVEL))[::-1]
 
 
 def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -> Search:
@@ -110,16 +102,20 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
     room = n - 1 - regressors.unrestricted.shape[1] - 3 * (p + extra + 2)
     var = var and p <= WIDE and room >= 0
     regression, r = _autoregression(y, regressors, min(most_lags, room // (p + 1)) if var else 0)
-    vectors = _least_persistent(r[regression.short_run :, regression.short_run :], p)
+    factors = _factors(r[regression.short_run :, regression.short_run :], p)
+    # The combinations whose changes vary most against their levels, given the lags
+    vectors = np.stack([pencil(factor[:, p:], factor[:p, :p])[1] for factor in factors])
     tests = dickey_fuller.test(y, np.hstack([*vectors]), np.arange(2 * p) >= p, regressors)
     order = np.argsort(-tests.root.reshape(2, p), kind="stable")
     tests = DickeyFuller(*(x[order + np.array([[0], [p]])] for x in tests))
     vectors = np.take_along_axis(vectors, order[:, None], axis=2)
     rise = (y[-1] - y[0]) @ vectors[0]
-    drifts = _drifts(rise, r[regression.fixed :, -p:] @ vectors[0], n)
+    drifts = _drifts(rise, r[regression.fixed :, -p:] @ vectors[0])
+    # A last trend that drifts cannot look stationary about a constant, so it keeps the usual null.
+    drift_in_null = (*drifts[:-1].tolist(), False)
 
     def null(form: Form, nobs: int) -> _persistence.Null:
-        return _persistence.null(form, nobs, p + extra, 1 + extra, tuple(drifts.tolist()))
+        return _persistence.null(form, nobs, p + extra, 1 + extra, drift_in_null)
 
     alone = Form(regressors.are_reversible, johansen=False)
     statistics, johansen, moments = tests.root, np.full((2, p), np.nan), null(alone, n)
@@ -137,7 +133,7 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
     in_doubt = np.flatnonzero((_IN_DOUBT[0] < largest) & (largest < _IN_DOUBT[1]))
     if len(in_doubt) and (changes := volatility.changes_if_heavy_tailed(y, regressors)) is not None:
         for j in in_doubt:
-            drift = rise[j:] * math.sqrt(len(changes) / n) if drifts[j] else None
+            drift = rise[j:] * math.sqrt(len(changes) / n) if drift_in_null[j] else None
             form = alone._replace(johansen=bool(joint[j]))
             if shift := volatility.distortion(changes @ vectors[0][:, j:], drift, form):
                 standardised[:, j], bootstrapped = (standardised[:, j] - shift[0]) / shift[1], True
@@ -146,6 +142,17 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
     if not regressors.bends:
         pvalues = _persistence.union_pvalue(scores, moments.correlation, TREND_SHARE)
     return Search(
-        regressors, n, regression.lags, vectors, tests, johansen, statistics, scores, pvalues,
-        drifts, bootstrapped,
+        regressors,
+        n,
+        var,
+        regression.lags,
+        factors,
+        vectors,
+        tests,
+        johansen,
+        statistics,
+        scores,
+        pvalues,
+        drifts,
+        bootstrapped,
     )

@@ -1,56 +1,41 @@
 """`select_rank`: adjust the series, test each rank, and say how sure the answer is."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from cointrank._adjust.events import BREAKS
-from cointrank._adjust.removal import Removal, remove
+from cointrank import _checks
+from cointrank._adjust.removal import remove
 from cointrank._adjust.request import is_auto, request
 from cointrank._adjust.results import Adjustment, removal
 from cointrank._base.findings import Description
 from cointrank._base.model import CointegrationModel, guarded
+from cointrank._display.settings import Setting
 from cointrank._ecm import fitting
 from cointrank._ecm.specification import Specification
-from cointrank._input.labels import label
+from cointrank._input.labels import listing
 from cointrank._input.sample import Sample
-from cointrank._numerics.dynamics import RANDOM_WALK
-from cointrank._select import vectors, words
-from cointrank._select.evidence import Evidence, assess
+from cointrank._select import expected as theory
+from cointrank._select import firmness, vectors, words
+from cointrank._select.evidence import assess
 from cointrank._select.opinions import Opinions
-from cointrank._select.results import SelectFindings, SelectRankResults
+from cointrank._select.record import SelectFindings
+from cointrank._select.regressors import Regressors
+from cointrank._select.results import SelectRankResults
 
 
-def _outlier_doubts(sample: Sample) -> list[str]:
-    """Name a series most of whose movement is one jump, which can pass for a relation."""
-    for name, values in zip(sample.names, sample.values.T, strict=True):
-        steps = np.diff(values)
-        squares = np.square(steps - steps.mean())
-        if squares.max() < squares.sum() / 4:
-            continue
-        second, first = np.partition(squares, -2)[-2:]
-        if first + second > squares.sum() / 2 and first > 400 * np.median(squares):
-            row = int((squares >= first / 2).argmax()) + 1
-            return [words.outlier(name, label(sample.index[row]))]
-    return []
-
-
-def _range(
-    found: Evidence, removed: Removal, raw: Evidence | None, suspects: int
-) -> tuple[int, int]:
-    """Return the plausible ranks. Each suspect series may have faked a relation."""
-    (low, high), kinds = found.plausible, {event.kind for event in removed.events}
-    # A break may be only a trend's own movement, and removing it can then cost a relation.
-    if raw and kinds & set(BREAKS):
-        more = raw.plausible[1] if "bend" in kinds else raw.rank
-        high = max(high, min(more, found.rank + 1))
-    return max(min(low, found.rank - suspects), 0), high
-
-
-def _nearest(found: Evidence) -> Specification:
-    own, as_given = found.correction, not found.window and found.dynamics == RANDOM_WALK
-    case = "coli" if found.terms.trend else "ci"
-    return Specification(case, own.regression.lags if own and as_given else None)
+def _require_independent_exog(sample: Sample) -> None:
+    """Name any regressor that is collinear with the others, or with the tests' own trend."""
+    fitting.require_independent(sample, 0)
+    try:
+        fitting.factorise(sample, Specification("coli"), 0)
+    except ValueError:
+        raise ValueError(
+            f"A linear trend is among the regressors ({listing(sample.exog_names)}), and "
+            "select_rank allows for one by itself. Leave it out of exog. For a quadratic trend "
+            "in the series, use Johansen with deterministic='colo'."
+        ) from None
 
 
 class RankSelector(CointegrationModel):
@@ -60,19 +45,22 @@ class RankSelector(CointegrationModel):
         self,
         endog: Any,
         *,
+        signif: float = 0.05,
+        expected: str | Sequence[str] | None = None,
         seasons: Any = "auto",
         outliers: Any = "auto",
         breaks: Any = "auto",
         exog: Any = None,
         missing: str = "raise",
     ) -> None:
+        self.signif, self.expected = _checks.level(signif), expected
         self.seasons, self.outliers, self.breaks = options = seasons, outliers, breaks
         self._searches = all(map(is_auto, options))
         # What the user has adjusted already is not searched again.
         given = endog if isinstance(endog, Adjustment) else None
         super().__init__(removal(given).sample if given else endog, missing, exog)
         self._adjustment, sample = given, self._sample
-        if given and not all(own is None or is_auto(own) for own in options):
+        if given and not all(x is None or is_auto(x) for x in options):
             raise ValueError(
                 "These series are adjusted already. Give seasons, outliers and breaks to adjust, "
                 "or give select_rank the series as they were."
@@ -84,49 +72,54 @@ class RankSelector(CointegrationModel):
             )
         sample.require_rows(max(sample.width + 6, 11) + 2 * len(sample.exog_names), "select_rank")
         if sample.exog_names:
-            fitting.require_independent(sample, 0)  # names any regressor that is collinear
+            _require_independent_exog(sample)
+        self._expected = theory.read(expected, sample)
         self._request = request(sample, *options)
 
     @guarded
     def fit(self) -> SelectRankResults:
         """Choose the rank; see `select_rank`."""
         adjustment = self._adjustment or Adjustment(remove(self._sample, self._request))
-        removed: Removal = removal(adjustment)
+        removed = removal(adjustment)
         sample = self._sample if self._adjustment else removed.sample
-        found = assess(sample, removed.bends)
-        raw = assess(sample.with_values(removed.original.values), []) if removed else None
-        doubts = _outlier_doubts(sample) if found.rank else []
-        fit = vectors.suitable_fit(sample, _nearest(found), found)
-        values, raw_vectors = (
-            vectors.least_persistent(found)
-            if fit is None
-            else (-np.expm1(-fit.moments.roots()), fit.vectors)
-        )
-        rule = "Combined tests" if found.correction else "Dickey-Fuller"
-        settings = words.settings(found, sample.exog_names)
-        if fit is None:
-            settings["Estimator"] = "least persistence"
-        searched = self._searches and not self._adjustment
+        regressors = Regressors(sample.exog, tuple(x for x in removed.events if x.kind == "bend"))
+        evidence = assess(sample, regressors, self.signif, self._expected.vectors)
+
+        nearest = vectors.nearest_model(evidence)
+        settings, notes = words.settings(evidence, nearest, sample.exog_names), removed.notes
+        if fit := vectors.suitable_fit(sample, nearest, evidence):
+            values, raw_vectors = -np.expm1(-fit.moments.roots()), fit.vectors
+        else:
+            values, raw_vectors = vectors.least_persistent(evidence)
+            settings["Estimator"] = Setting("least persistence", "The estimator is {}.")
+            if 0 < evidence.rank < sample.width:
+                notes.append(words.OTHER_VECTORS)
+
+        doubts, suspects = removed.doubts, {*sample.suspect, *removed.seasonal_roots[1]}
+        if evidence.rank and (jump := firmness.dominant_jump(sample)):
+            doubts.append(words.dominant_jump(sample, *jump, self._searches))
+            suspects.add(jump[0])
+        rule = "Combined tests" if evidence.uses_johansen else "Dickey-Fuller"
         record = SelectFindings(
             sample=sample,
             eigenvalues=values,
             raw_vectors=raw_vectors,
-            nearest=_nearest(found),
-            evidence=found,
+            nearest=nearest,
+            evidence=evidence,
+            expected=self._expected,
             fitted=fit,
             adjustment=adjustment,
-            sentences=words.reason(found, removed, searched, raw.rank if raw else None),
-            plausible=_range(found, removed, raw, len(doubts) + len(sample.suspect)),
-            ranks=Opinions(rule, found.rank, sample),
+            searched_for_events=self._searches and not self._adjustment,
+            suspects=len(suspects),
+            ranks=Opinions(rule, evidence.rank, sample),
             rule=rule,
             imposed=None,
             description=Description(
                 title="Recommended cointegration rank",
-                differences=words.differences(found),
+                differences=words.differences(evidence),
                 settings=settings,
-                doubts=[*removed.doubts, *doubts],
-                notes=[words.SCORES] * (found.correction is not None)
-                + [words.OTHER_VECTORS] * (fit is None and 0 < found.rank < sample.width),
+                doubts=doubts,
+                notes=notes,
             ),
         )
         return SelectRankResults(self, record)
@@ -135,24 +128,26 @@ class RankSelector(CointegrationModel):
 def select_rank(
     endog: Any,
     *,
+    signif: float = 0.05,
+    expected: str | Sequence[str] | None = None,
     seasons: Any = "auto",
     outliers: Any = "auto",
     breaks: Any = "auto",
     exog: Any = None,
     missing: str = "raise",
 ) -> SelectRankResults:
-    r"""Return the recommended cointegration rank, with its reasons and how sure it is.
+    r"""Return the recommended cointegration rank, how sure it is, and what it could have missed.
 
     1. `adjust` removes seasons, outliers and breaks, which pass for relations or hide them.
-    2. Each rank is tested three ways: whether a further combination returns to its mean, by
-       its own dynamics (Dickey-Fuller); whether it predicts the changes (Johansen); and whether
-       it is small beside its fractional sum (Nielsen). With :math:`z_i` their normal scores,
-       the rank is rejected for large
+    2. Each `expected` combination is tested as it stands; beyond ten series, so is every pair.
+    3. The least persistent of the other combinations are tested in turn, with and without a
+       linear trend. A null rank is rejected for large
 
-       .. math:: z = \sum_i w_i z_i \big/ \sqrt{w' R w},
+       .. math:: S = \tfrac23 \tau + \tfrac13 \min(\lambda, \tau + 3),
 
-       where R is their correlation for random walks. Beyond ten series the first test decides.
-    3. The level falls as the sample grows: from 7% below 180 rows to 1% from 360 on.
+       where :math:`\tau` is the root of the Dickey-Fuller likelihood ratio, the lesser of its
+       values forwards and backwards in time, and :math:`\lambda` that of Johansen's maximum
+       eigenvalue statistic. Beyond ten series :math:`\tau` decides alone.
 
     The answer is deterministic, and the same for any units, levels and order of the series.
 
@@ -160,6 +155,12 @@ def select_rank(
     ----------
     endog : DataFrame, array, nested list or Adjustment
         The series in levels, a column each. The result of `adjust` is used as it is.
+    signif : float
+        The chance of a rank that is too high, for the whole procedure and any number of rows.
+    expected : str or list of str, optional
+        Combinations that theory gives, such as ``"gs10 - tb3ms"``. They need no search, so slower
+        ones can be shown to revert. Those that do count towards the rank, and the search goes on
+        for more. Choose them before you see the data, or the level does not hold.
     seasons, outliers, breaks : optional
         As for `adjust`: "auto" searches, None does not, and a period or dates are taken as known.
     exog : DataFrame, Series or array, optional
@@ -174,7 +175,8 @@ def select_rank(
     Raises
     ------
     ValueError
-        If the data are too short, incomplete, constant or collinear, or a date is not in them.
+        If the data are too short, incomplete, constant or collinear, or a date is not in them;
+        or if an expected combination names no series, or follows from the others.
 
     Examples
     --------
@@ -186,6 +188,14 @@ def select_rank(
     (1, <Adjustment: a level shift at 250 ('y2')>)
     >>> cr.select_rank(data, breaks=None).rank
     0
+
+    A slow spread that the search misses, and theory finds:
+
+    >>> data = cr.simulate.nielsen("C", nobs=200, a=0.92, rng=0).data
+    >>> cr.select_rank(data).rank, cr.select_rank(data, expected="y1 - y2").rank
+    (0, 1)
     """
     options = {"seasons": seasons, "outliers": outliers, "breaks": breaks}
-    return RankSelector(endog, **options, exog=exog, missing=missing).fit()
+    return RankSelector(
+        endog, signif=signif, expected=expected, **options, exog=exog, missing=missing
+    ).fit()

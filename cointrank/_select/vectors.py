@@ -1,5 +1,7 @@
 """The estimate of the relations, and the series that are stationary by themselves."""
 
+import math
+
 import numpy as np
 
 from cointrank._ecm import removed
@@ -7,59 +9,67 @@ from cointrank._ecm.fitting import Fit
 from cointrank._ecm.specification import Specification
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
-from cointrank._numerics.linalg import combine
-from cointrank._select import reversion
+from cointrank._numerics.dynamics import RANDOM_WALK
+from cointrank._numerics.linalg import pencil, qr_factor
 from cointrank._select.evidence import Evidence
-from cointrank._select.terms import Terms
-from cointrank.nulls._reversion import reversion_score
+from cointrank._select.search import search
 
-_ALONE = 3.1  # the normal score of 0.1%
+_ALONE_LEVEL = 0.001  # strict, since every series is tried
 
 
-def _slowest(found: Evidence, vectors: Array) -> float:
+def _levels_and_changes(evidence: Evidence) -> list[Array]:
+    return np.hsplit(evidence.whole.factors[evidence.has_trend], 2)
+
+
+def _slowest(evidence: Evidence, vectors: Array) -> float:
     """Return the least ratio of changes' variance to levels' variance in a span."""
-    return float(reversion.speeds(combine(found.z, vectors), found.terms)[0][-1])
+    levels, changes = _levels_and_changes(evidence)
+    return float(pencil(changes @ vectors, qr_factor(levels @ vectors))[0][-1])
 
 
 def least_persistent(evidence: Evidence) -> tuple[Array, Array]:
-    """Return eigenvalues, and the combinations in the series' units, the least persistent first."""
-    roots, n = evidence.reversion.roots, len(evidence.z)
-    values = -np.expm1(-np.square(np.maximum(roots, 0)) / n)
-    return values, evidence.whitener @ evidence.reversion.vectors * np.sqrt(n)
+    """Return eigenvalues, and the tested combinations in the series' units, with unit variance."""
+    form, n, tested = int(evidence.has_trend), evidence.whole.nobs, evidence.combinations
+    roots = np.array([x.search.dickey_fuller.root[form, x.place] for x in tested])
+    vectors = np.transpose([x.vector for x in tested])
+    lengths = np.linalg.norm(_levels_and_changes(evidence)[0] @ vectors, axis=0)
+    return -np.expm1(-np.square(np.maximum(roots, 0)) / n), vectors * math.sqrt(n) / lengths
+
+
+def nearest_model(evidence: Evidence) -> Specification:
+    """Return the terms that the relations and the trends need, and the lags of the tests."""
+    whole, rank = evidence.whole, evidence.rank
+    drifts = rank < len(whole.drifts) and whole.drifts[rank]
+    case = "coli" if evidence.has_trend else "co" if drifts else "ci"
+    is_unfiltered = not evidence.window and evidence.dynamics == RANDOM_WALK
+    return Specification(case, whole.lags if whole.has_autoregression and is_unfiltered else None)
 
 
 def suitable_fit(sample: Sample, spec: Specification, evidence: Evidence) -> Fit | None:
     """Return the error-correction model's fit, unless it does not suit the data.
 
     Its vectors are the efficient ones, but may include a combination that predicts changes without
-    reverting itself. They are passed over if they revert under half as fast as the others.
+    reverting itself. They are passed over if they revert under half as fast as the tested ones.
     """
-    if evidence.correction is None:
+    if not evidence.whole.has_autoregression:
         return None
     fit, r = removed.fit_allowing_for(sample, spec), evidence.rank
     if r in (0, sample.width):
         return fit
-    vectors = np.linalg.solve(evidence.whitener, fit.vectors[: sample.width, :r])
-    reverts = (
-        _slowest(evidence, vectors) > _slowest(evidence, evidence.reversion.vectors[:, :r]) / 2
-    )
+    tested = np.transpose([x.vector for x in evidence.combinations[:r]])
+    reverts = _slowest(evidence, fit.vectors[: sample.width, :r]) > _slowest(evidence, tested) / 2
     return fit if reverts else None
 
 
-def stationary_alone(sample: Sample, found: Evidence) -> list[str]:
+def stationary_alone(sample: Sample, evidence: Evidence) -> list[str]:
     """Name the series that revert on their own, about as fast as the slowest relation."""
-    if found.rank in (0, sample.width):
+    if (r := evidence.rank) in (0, sample.width):
         return []
-    y, terms = combine(found.z, np.linalg.inv(found.whitener)), found.terms
-    speeds = terms.net(np.diff(y, axis=0)).var(axis=0) / terms.net(y[:-1]).var(axis=0)
-    quick = np.flatnonzero(speeds > _slowest(found, found.reversion.vectors[:, : found.rank]) / 2)
-    if not len(quick):
-        return []
-    scores = _alone(y[:, quick], terms)
-    best = np.argsort(-scores, kind="stable")[: found.rank]
-    return [sample.names[i] for i in sorted(quick[best[scores[best] > _ALONE]])]
-
-
-def _alone(y: Array, terms: Terms) -> Array:
-    trends = np.array(1.0 + terms.trend + terms.extra_trends)
-    return reversion_score(reversion.dickey_fuller(y, terms)[0], trends)
+    levels, changes = (np.square(x).sum(axis=0) for x in _levels_and_changes(evidence))
+    slowest = _slowest(evidence, np.transpose([x.vector for x in evidence.combinations[:r]]))
+    pvalues = {
+        i: search(sample.values[:, [i]], evidence.whole.regressors, 0, False).pvalues[0]
+        for i in np.flatnonzero(changes / levels > slowest / 2)
+    }
+    best = sorted(pvalues, key=pvalues.__getitem__)[:r]
+    return [sample.names[i] for i in sorted(best) if pvalues[i] < _ALONE_LEVEL]

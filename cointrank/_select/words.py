@@ -2,113 +2,118 @@
 
 from typing import Any
 
-from cointrank._adjust.removal import Removal
-from cointrank._base.tables import percent
-from cointrank._display.words import listed
-from cointrank._ecm.specification import CASE_WORDS
-from cointrank._feedback import Note
-from cointrank._input.labels import listing
-from cointrank._numerics.dynamics import RANDOM_WALK, Dynamics
-from cointrank._select.evidence import CEILING, FLOOR, SHORT, TESTS, WIDE, Evidence
-from cointrank._select.reversion import QUICK
+import numpy as np
 
-_NAMES = dict(
-    zip(
-        TESTS,
-        (
-            "an augmented Dickey-Fuller test on the least persistent combinations",
-            "Johansen's maximum eigenvalue test",
-            "Nielsen's variance ratio test",
-        ),
-        strict=True,
-    )
-)
-I2 = (
-    "Some series look I(2), since even their changes hardly revert; the rank counts the "
-    "stationary combinations only."
-)
-SCORES = (
-    "Each test is shown as a normal score, for which large values reject. They are weighted 2:2:1, "
-    f"or 1:2:1 up to {SHORT} rows; none counts below {FLOOR:g}, nor the last two above "
-    f"{CEILING:g}, or over one above the first where a trend is noisy."
-)
+from cointrank._base.tables import percent
+from cointrank._display.settings import Setting
+from cointrank._display.words import counted, listed
+from cointrank._ecm.specification import Specification
+from cointrank._feedback import Note
+from cointrank._input.labels import label, listing
+from cointrank._input.sample import Sample
+from cointrank._numerics.dynamics import RANDOM_WALK
+from cointrank._select import half_lives
+from cointrank._select.evidence import Evidence
+from cointrank._select.record import SelectFindings
+from cointrank._select.search import WIDE
+
 OTHER_VECTORS = Note(
-    "The vectors shown are the least persistent combinations. Maximum likelihood estimates differ "
-    "from them, and are less reliable here: the series are too many or too few rows long for an "
-    "error-correction model, or that model finds a combination that hardly reverts.",
+    "The vectors shown are the combinations that were tested. Maximum likelihood estimates differ "
+    "from them, and are less reliable here: there are too few rows for an error-correction model "
+    "of so many series, or that model finds a combination that hardly reverts.",
     "inference() has those estimates.",
 )
-OPINIONS = "The methods' own ranks are for comparison, and take no part in the choice."
 
 
-def outlier(name: str, date: str) -> str:
+def dominant_jump(sample: Sample, series: int, row: int, searched: bool) -> str:
     """Warn of one jump that dominates a series."""
-    return (
-        f"One jump, at {date}, makes up most of the movement in {name!r}. An outlier or a break "
-        "can pass for a relation: check that value, or leave outliers and breaks at 'auto'."
+    return Note(
+        f"One jump, at {label(sample.index[row])}, makes up most of the movement in "
+        f"{sample.names[series]!r}. An outlier or a break can pass for a relation.",
+        "Check that value. If it is right, as when a peg is reset, leave that series out, or "
+        "start the sample after that date."
+        if searched
+        else "Check that value, or let outliers='auto' and breaks='auto' remove it.",
     )
 
 
-def alone(names: list[str], trend: bool) -> str:
-    """Say that some relations are single series."""
-    one, about = len(names) == 1, " around a trend" * trend
-    return (
-        f"{listing(names)} {'is' if one else 'are'} stationary{about} by "
-        f"{'itself' if one else 'themselves'}, which accounts for {len(names)} of the rank and "
-        "is no link between series."
-    )
+def _removed(record: SelectFindings) -> list[str]:
+    if record.removal:
+        return [f"The series were first adjusted for {record.removal.words}."]
+    return ["No seasons, outliers or breaks were removed."] if record.searched_for_events else []
 
 
-def _removed(removal: Removal, searched: bool) -> list[str]:
-    if removal:
-        return [f"The series were first adjusted for {removal.words}."]
-    return ["No seasons, outliers or breaks were found."] * searched
-
-
-def _trends(model: Dynamics) -> str:
-    if model.is_fractional:
-        kind = "stationary with long memory" if model.d < 0.5 else "fractional"
-        return (
-            f"The common trends look {kind}, with d near {model.d:.2f}, so a relation is any "
-            "combination with less memory than that."
+def _filtered(evidence: Evidence) -> list[str]:
+    said, model = [], evidence.dynamics
+    if evidence.window:
+        said.append(
+            f"Every series is a moving average over {evidence.window} rows, which was undone."
         )
-    return "The common trends have changes that tend to reverse."
-
-
-def _filtered(found: Evidence) -> list[str]:
-    said = []
-    if found.window:
-        said.append(f"Every series is a moving average over {found.window} rows, which was undone.")
-    if found.dynamics != RANDOM_WALK:
-        said.append(_trends(found.dynamics))
-        said.append("One filter for all the series turns those trends into random walks.")
+    if model.is_fractional:
+        said.append(
+            f"The common trends revert in part, as if their memory were {model.d:.2f}. A filter "
+            "undid that, so a relation is a combination with less memory still."
+        )
+    elif model != RANDOM_WALK:
+        said.append("The common trends' changes tend to reverse, and a filter undid that.")
     return said
 
 
-def _tested(found: Evidence) -> list[str]:
-    tests, terms, own = (
-        listed([_NAMES[name] for name in found.scores]),
-        found.terms,
-        found.correction,
-    )
-    if own is None:
-        why = "for so many series" if found.z.shape[1] > WIDE else "in so short a sample"
-        said = [f"A vector autoregression is unreliable {why}, so each rank is judged by {tests}."]
+def _given(evidence: Evidence) -> list[str]:
+    """Say what became of the expected combinations, and of the pairs."""
+    said, total, count = [], len(evidence.expected), len(evidence.counted("expected"))
+    if total == 1:
+        outcome = "reverts" if count else "is not shown to revert"
+        said.append(f"The expected combination was tested as it stands, and {outcome}.")
+    elif total:
+        said.append(
+            f"The {total} expected combinations were tested as they stand (Holm, 1979), and "
+            f"{'all' if count == total else count or 'none'} of them revert{'s' * (count < 2)}."
+        )
+    if links := len(evidence.counted("pair")):
+        said.append(
+            f"Testing every pair, at Bonferroni's level, found {counted(links, 'relation')}."
+        )
+    return said
+
+
+def _tested(evidence: Evidence) -> list[str]:
+    if (rest := evidence.rest) is None:
+        return []
+    test = "an augmented Dickey-Fuller test"
+    if rest.regressors.are_reversible:
+        test += " run forwards and backwards (Leybourne, 1995)"
+    if np.isfinite(rest.johansen).any():
+        test += ", combined with Johansen's maximum eigenvalue test (after Bayer and Hanck, 2013)"
+    elif not rest.has_autoregression:
+        why = "for so many series" if len(evidence.combinations) > WIDE else "in so short a sample"
+        test += f", as a vector autoregression is unreliable {why}"
+    which = "other " * (rest is not evidence.whole)
+    said = [f"The least persistent {which}combinations were judged by {test}."]
+    if rest.regressors.bends:
+        said.append("The tests allow for a linear trend that breaks.")
     else:
-        said = [f"Each rank is judged by a weighted mean of the normal scores of {tests}."]
-    allowed = ["a linear trend"] * terms.trend + ["the bends"] * bool(terms.bends)
-    allowed += ["the exogenous regressors"] * bool(terms.exog.size)
-    allowed += ["a variance that changes"] * bool(own and own.regression.weights is not None)
-    return said + ([f"Allowance is made for {listed(allowed)}."] if allowed else [])
+        said.append(
+            "A relation may have a linear trend or not (a union of rejections; Harvey, Leybourne "
+            "and Taylor, 2009)."
+        )
+    if rest.regressors.exog.size:
+        said.append("The exogenous regressors enter every regression.")
+    if rest.bootstrapped:
+        said.append(
+            "A wild bootstrap allows for heavy tails and changing variance (Cavaliere, Rahbek and "
+            "Taylor, 2010)."
+        )
+    return said
 
 
 def _pvalue(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
-def _outcome(found: Evidence) -> str:
-    r, pvalue = found.rank, found.test.pvalue
-    start = f"At the {percent(found.test.signif)} level,"
+def _outcome(evidence: Evidence) -> str:
+    r, pvalue = evidence.rank, evidence.test.pvalue
+    start = f"At the {percent(evidence.signif)} level,"
     if not r:
         return f"{start} rank 0 is not rejected ({_pvalue(pvalue[0])})."
     ranks = {1: "rank 0 is", 2: "ranks 0 and 1 are"}.get(r, f"ranks 0 to {r - 1} are")
@@ -118,35 +123,87 @@ def _outcome(found: Evidence) -> str:
     return f"{start} {ranks} rejected ({largest}) and rank {r} is not ({_pvalue(pvalue[r])})."
 
 
-def reason(found: Evidence, removal: Removal, searched: bool, unadjusted: int | None) -> list[str]:
-    """Return the sentences on what was removed, how the ranks were tested, and with what result."""
-    said = [*_removed(removal, searched), *_filtered(found), *_tested(found), _outcome(found)]
-    if more := found.unresolved:
+def stationary_alone(record: SelectFindings) -> list[str]:
+    """Say that some relations are single series."""
+    if not (names := record.stationary_alone):
+        return []
+    one, about = len(names) == 1, " around a trend" if record.evidence.has_trend else ""
+    return [
+        f"{listing(names)} {'is' if one else 'are'} stationary{about} by "
+        f"{'itself' if one else 'themselves'}, which accounts for {len(names)} of the rank and "
+        "is no link between series."
+    ]
+
+
+def reason(record: SelectFindings) -> str:
+    """Say what was removed, how the ranks were tested, and with what result."""
+    evidence = record.evidence
+    said = [*_removed(record), *_filtered(evidence), *_given(evidence), *_tested(evidence)]
+    said.append(_outcome(evidence))
+    if record.unadjusted_rank != record.rank:
+        said.append(f"Without the adjustment the rank would be {record.unadjusted_rank}.")
+    if record.orders.i2:
         said.append(
-            f"Beyond that rank, {more} of the combinations would close half a gap within {QUICK} "
-            "rows, but among so many trends the test cannot tell that from chance."
+            "Some series look I(2), since even their changes hardly revert; the rank counts the "
+            "stationary combinations only."
         )
-    if unadjusted not in (None, found.rank):
-        said.append(f"Without the adjustment the rank would be {unadjusted}.")
+    return " ".join([*said, *stationary_alone(record)])
+
+
+def reservations(record: SelectFindings) -> dict[str, str]:
+    """Return what keeps the answer from being firm: a phrase for each, and a sentence."""
+    (low, high), removal, said = record.rank_range, record.removal, {}
+    if low < high:
+        ranks = f"{low} {'and' if high == low + 1 else 'to'} {high}"
+        said[f"evidence from {low} to {high}"] = (
+            f"The evidence is split: ranks {ranks} are plausible."
+        )
+    if record.is_small:
+        said["small sample"] = "The sample is too small to be sure."
+    if removal.doubts or removal.refused:
+        said["see the notes"] = "What could not be removed from the series leaves it in doubt."
+    if not said and record.is_misspecified:
+        said["autocorrelated errors"] = (
+            "The errors of the error-correction model are autocorrelated, so the p-values are only "
+            "a guide."
+        )
     return said
 
 
-def settings(found: Evidence, exog: list[str]) -> dict[str, Any]:
-    """Return the specification of the tests."""
-    out: dict[str, Any] = {"Deterministic terms": CASE_WORDS["coli" if found.terms.trend else "ci"]}
+def limit(record: SelectFindings) -> tuple[str, str]:
+    """Return what the sample rules out, as a phrase and as a sentence."""
+    evidence, r, unit = record.evidence, record.rank, record.unit
+    if r == record.sample.width:
+        if np.isinf(slowest := record.half_lives[:, 2].max()):
+            return "with no upper limit to the half-lives", "The half-lives have no upper limit."
+        time = unit.words(max(slowest, 1), up=True)
+        return f"with half-lives under {time}", f"Every gap closes by half within {time}."
+    further = "further " * bool(r)
+    if (fastest := half_lives.of_combination(evidence, evidence.combinations[r])[1]) < 0.5:
+        return "", f"The sample rules out no {further}relation, however fast it closes its gap."
+    time = unit.words(fastest)
+    return (
+        f"for half-lives under {time}",
+        f"No {further}relation closes half its gap in under {time}; a slower one could be missed.",
+    )
+
+
+def settings(evidence: Evidence, nearest: Specification, exog: list[str]) -> dict[str, Any]:
+    """Return the specification of the model that goes with the rank."""
+    out: dict[str, Any] = {"Deterministic terms": Setting.terms(nearest.deterministic, case=True)}
     if exog:
-        out["Exogenous"] = ", ".join(exog)
-    if found.correction:
-        out["Lagged differences"] = f"{found.correction.regression.lags} (in Johansen's test)"
-    if found.dynamics != RANDOM_WALK:
-        out["Model of the trends"] = "d = {:g}, ar = {:g}, ma = {:g}".format(*found.dynamics)
+        out["Exogenous"] = Setting(", ".join(exog), "The exogenous regressors are: {}.")
+    if nearest.lags is not None:
+        out["Lagged differences"] = Setting.lags(nearest.lags, remark="Hannan-Quinn")
+    if evidence.dynamics != RANDOM_WALK:
+        model = "memory {:g}, autoregressive coefficient {:g}, moving-average coefficient {:g}"
+        out["Filter"] = Setting(model.format(*evidence.dynamics), "The tests' filter undoes {}.")
     return out
 
 
-def differences(found: Evidence) -> list[str]:
+def differences(evidence: Evidence) -> list[str]:
     """Say what the tests did to the series that a plain error-correction model does not."""
-    own = found.correction
-    done = ["undid a moving average"] * bool(found.window)
-    done += ["filtered the series"] * (found.dynamics != RANDOM_WALK)
-    done += ["gave calm dates more weight"] * bool(own and own.regression.weights is not None)
+    done = ["undid a moving average"] if evidence.window else []
+    if evidence.dynamics != RANDOM_WALK:
+        done.append("filtered the series")
     return [f"The tests that chose the rank {listed(done)}; the VECM does not."] if done else []
