@@ -111,16 +111,19 @@ def _moving_average(gram: Array, thetas: Array) -> tuple[Array, Array]:
     return restricted[..., :count].min(axis=-1), least
 
 
-def test(y: Array, vectors: Array, trend: Array, regressors: Regressors) -> DickeyFuller:
+def test(
+    y: Array, vectors: Array, trend: Array, regressors: Regressors, penalty: float | None = None
+) -> DickeyFuller:
     """Test the combinations ``y @ vectors``, with a linear trend where `trend` is true.
 
     The root is the lesser of the forward and the backward regression's (Leybourne, 1995). BIC
     chooses the lags, or a moving average (Said and Dickey, 1985): without one, the noise in a
-    badly measured random walk would pass for reversion.
+    badly measured random walk would pass for reversion. Another `penalty` for each coefficient
+    gives another criterion.
     """
     n, p = y.shape
     rows = max(n - 1 - SKIPPED - len(regressors.standardised), 1)
-    lags, cost = min(newey_west_lags(n), rows // 8, _MOST_LAGS), math.log(n) / rows
+    lags, cost = min(newey_west_lags(n), rows // 8, _MOST_LAGS), (math.log(n) if penalty is None else penalty) / rows
     parts = [
         moments(vectors[:, block].T @ y.T, trend[block], regressors, lags)
         for block in column_blocks(n, vectors.shape[1])

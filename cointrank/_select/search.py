@@ -31,8 +31,8 @@ class Search:
     form of the test: with a constant, then with a linear trend as well.
     """
 
+    y: Array
     regressors: Regressors
-    nobs: int
     has_autoregression: bool  # whether the series are few enough for one, and long enough
     lags: int
     factors: tuple[Array, Array]  # of the levels and changes, net of the terms and lags
@@ -44,6 +44,10 @@ class Search:
     single_pvalues: Array
     drifts: Array  # whether the trends that each null rank leaves have a drift
     bootstrapped: bool
+
+    @property
+    def nobs(self) -> int:
+        return len(self.y)
 
     @cached_property
     def pvalues(self) -> Array:
@@ -142,8 +146,8 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
     if not regressors.bends:
         pvalues = _persistence.union_pvalue(scores, moments.correlation, TREND_SHARE)
     return Search(
+        y,
         regressors,
-        n,
         var,
         regression.lags,
         factors,
