@@ -123,7 +123,10 @@ def test(
     """
     n, p = y.shape
     rows = max(n - 1 - SKIPPED - len(regressors.standardised), 1)
-    lags, cost = min(newey_west_lags(n), rows // 8, _MOST_LAGS), (math.log(n) if penalty is None else penalty) / rows
+    lags, cost = (
+        min(newey_west_lags(n), rows // 8, _MOST_LAGS),
+        (math.log(n) if penalty is None else penalty) / rows,
+    )
     parts = [
         moments(vectors[:, block].T @ y.T, trend[block], regressors, lags)
         for block in column_blocks(n, vectors.shape[1])

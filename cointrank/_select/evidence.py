@@ -87,6 +87,10 @@ class Evidence:
         return any(tested.has_trend(count) for tested, count in searches.items())
 
     @property
+    def is_filtered(self) -> bool:
+        return bool(self.window) or self.dynamics != RANDOM_WALK
+
+    @property
     def uses_johansen(self) -> bool:
         return bool(np.isfinite(self.whole.johansen).any())
 

@@ -74,7 +74,8 @@ class SelectFindings(Findings):
 
     @cached_property
     def rank_range(self) -> tuple[int, int]:
-        low, high = firmness.plausible(self.evidence)
+        with clear_errors():
+            low, high = firmness.plausible(self.sample, self.evidence)
         # A break that was found may be only a trend's own movement; removing it costs a relation.
         if any(x.kind in BREAKS and not x.given for x in self.removal.events):
             high = max(high, min(self.unadjusted_rank, self.rank + 1))
@@ -87,7 +88,7 @@ class SelectFindings(Findings):
             return False
         with clear_errors():
             model = FittedModel.at_rank(self.fit, self.rank)
-            return firmness.autocorrelation_pvalue(model) < firmness.MISFIT_LEVEL
+            return firmness.autocorrelation_pvalue(model) < firmness.AUTOCORRELATION_LEVEL
 
     @cached_property
     def stationary_alone(self) -> list[str]:

@@ -38,7 +38,7 @@ class Regressors:
     def extra_trends(self) -> int:
         """How many more random walks would fit a series as well as these regressors do.
 
-        A ramp counts as one, the search for its date as another, and so does a persistent regressor.
+        A ramp counts as one; so do the search for its date, and each persistent regressor.
         """
         count = sum(1 if bend.given else 2 for bend in self.bends)
         if self.exog.size:

@@ -56,8 +56,9 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
     def rank_range(self) -> tuple[int, int]:
         """The lowest and the highest rank that the evidence leaves open.
 
-        They are the ranks at a tenth of `signif` and at 40%. The highest also counts any
-        combination that may have a half-life under three rows. A relation too slow for the sample
+        They are the ranks at a tenth of `signif` and at 50%. The highest also holds the rank by
+        Johansen's trace test at 10%, and any combination that closes half its gap within three
+        rows in this sample. A relation too slow for the sample
         to show is outside the range: `half_lives` says how slow that is.
         """
         return self._record.rank_range

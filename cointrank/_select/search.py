@@ -20,15 +20,16 @@ from cointrank.nulls._persistence import Form
 WIDE = 10  # with more series than this, Johansen's test keeps neither its size nor its power
 TREND_SHARE = 0.1  # of the level, for the test with a trend: few relations have one
 TERM_LEVEL = 0.01  # of the tests for a drift, and for a trend in the relations
-_IN_DOUBT = (-1.0, 5.0)  # standardised statistics beyond these need no bootstrap
+# The bootstrap's draws, by the standardised statistic: most where they can decide the rank.
+_EDGES, _DRAWS = [-1.0, 1.0, 4.0, 5.0], np.array([0, 200, volatility.MOST_DRAWS, 200, 0])
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
     """The combinations, the most reverting first, and the tests of the null ranks 0, 1, ...
 
-    The first axis of `factors`, `vectors`, `dickey_fuller`, `johansen`, `statistics` and `scores` is the
-    form of the test: with a constant, then with a linear trend as well.
+    The first axis of `factors`, `vectors`, `dickey_fuller`, `johansen`, `statistics` and `scores`
+    is the form of the test: with a constant, then with a linear trend as well.
     """
 
     y: Array
@@ -133,13 +134,12 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
         either = zip(null(alone._replace(johansen=True), free), moments, strict=True)
         moments = _persistence.Null(*(np.where(joint, a, b) for a, b in either))
     standardised, bootstrapped = moments.standardised(statistics), False
-    largest = standardised.max(axis=0)
-    in_doubt = np.flatnonzero((_IN_DOUBT[0] < largest) & (largest < _IN_DOUBT[1]))
-    if len(in_doubt) and (changes := volatility.changes_if_heavy_tailed(y, regressors)) is not None:
-        for j in in_doubt:
+    draws = _DRAWS[np.searchsorted(_EDGES, standardised.max(axis=0))]
+    if draws.any() and (changes := volatility.changes_if_heavy_tailed(y, regressors)) is not None:
+        for j in np.flatnonzero(draws):
             drift = rise[j:] * math.sqrt(len(changes) / n) if drift_in_null[j] else None
             form = alone._replace(johansen=bool(joint[j]))
-            if shift := volatility.distortion(changes @ vectors[0][:, j:], drift, form):
+            if shift := volatility.distortion(changes @ vectors[0][:, j:], drift, form, draws[j]):
                 standardised[:, j], bootstrapped = (standardised[:, j] - shift[0]) / shift[1], True
     scores = moments.score(standardised)
     pvalues = ndtr(-scores[1])

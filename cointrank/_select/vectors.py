@@ -9,7 +9,6 @@ from cointrank._ecm.fitting import Fit
 from cointrank._ecm.specification import Specification
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
-from cointrank._numerics.dynamics import RANDOM_WALK
 from cointrank._numerics.linalg import pencil, qr_factor
 from cointrank._select.evidence import Evidence
 from cointrank._select.search import search
@@ -41,8 +40,8 @@ def nearest_model(evidence: Evidence) -> Specification:
     whole, rank = evidence.whole, evidence.rank
     drifts = rank < len(whole.drifts) and whole.drifts[rank]
     case = "coli" if evidence.has_trend else "co" if drifts else "ci"
-    is_unfiltered = not evidence.window and evidence.dynamics == RANDOM_WALK
-    return Specification(case, whole.lags if whole.has_autoregression and is_unfiltered else None)
+    has_lags = whole.has_autoregression and not evidence.is_filtered
+    return Specification(case, whole.lags if has_lags else None)
 
 
 def suitable_fit(sample: Sample, spec: Specification, evidence: Evidence) -> Fit | None:

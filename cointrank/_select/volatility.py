@@ -12,7 +12,7 @@ from cointrank._select.regressors import Regressors
 from cointrank.nulls import _persistence
 from cointrank.nulls._persistence import Form
 
-DRAWS, _FEWEST_DRAWS = 400, 40
+MOST_DRAWS, _FEWEST_DRAWS = 1000, 40
 _WORK = 2e8  # draws times rows times squared series: about a fifth of a second
 _MOST_ROWS = 4000  # evenly spaced ones trace the variance of a longer sample
 _BLOCKS = 100  # the statistic's distribution is the same for sums over so many blocks of rows
@@ -40,10 +40,14 @@ def changes_if_heavy_tailed(y: Array, regressors: Regressors) -> Array | None:
 
 @cache
 def _signs() -> Array:
-    return np.random.default_rng(0).integers(2, size=(_MOST_ROWS, DRAWS), dtype=np.int8) * 2 - 1
+    return (
+        np.random.default_rng(0).integers(2, size=(_MOST_ROWS, MOST_DRAWS), dtype=np.int8) * 2 - 1
+    )
 
 
-def distortion(changes: Array, drift: Array | None, form: Form) -> tuple[Array, Array] | None:
+def distortion(
+    changes: Array, drift: Array | None, form: Form, draws: int
+) -> tuple[Array, Array] | None:
     """Return the mean and spread of the standardised statistics, with a constant and a trend.
 
     The walks are sums of the trends' `changes`, each date's with a random sign, and any `drift`
@@ -52,7 +56,7 @@ def distortion(changes: Array, drift: Array | None, form: Form) -> tuple[Array, 
     n, k = changes.shape
     length = max(n // max(_BLOCKS, 4 * k), 1)
     blocks = n // length
-    if (draws := min(int(_WORK / (blocks * k * k)), DRAWS)) < _FEWEST_DRAWS:
+    if (draws := min(int(_WORK / (blocks * k * k)), draws)) < _FEWEST_DRAWS:
         return None
     starts = np.arange(blocks + 1) * n // blocks
     rows = starts[:-1, None] + np.arange(length + 1)

@@ -1,63 +1,145 @@
+"""The statistics against their formulas, and their null distributions."""
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
-from scipy.stats import norm
+from scipy.special import ndtr
+from scipy.stats import multivariate_normal, norm
 
 import cointrank as cr
-from cointrank._select import reversion
-from cointrank._select.terms import Terms
-from cointrank.nulls._reversion import reversion_score
-from cointrank.tests.helpers import assert_rate, no_doubts, walks
+from cointrank._adjust.events import Event
+from cointrank._select import dickey_fuller
+from cointrank._select.regressors import Regressors
+from cointrank._select.search import search
+from cointrank.nulls import _persistence
+from cointrank.nulls._persistence import Form
+from cointrank.tests.helpers import assert_rate, assert_uniform, no_doubts, system, walks
 
 pytestmark = no_doubts
 
 
-def naive_dickey_fuller(u, fixed, most):
+def nothing(n):
+    return Regressors(np.empty((n, 0)))
+
+
+def naive_dickey_fuller(u, fixed, most, count):
     """The signed root of the likelihood ratio at the BIC lags, by separate regressions."""
     steps = np.diff(u) - np.diff(u).mean()
     past = np.column_stack([np.r_[np.zeros(j), steps[:-j]] for j in range(1, most + 1)])
-    rows = len(steps) - 2 - (fixed.shape[1] - 2)
+    rows = len(steps) - 2 - count
 
     def fit(*columns):
-        found = np.linalg.lstsq(np.column_stack(columns)[2:], steps[2:], rcond=None)
-        return found[0][0], found[1][0]
+        solution = np.linalg.lstsq(np.column_stack(columns)[2:], steps[2:], rcond=None)
+        return solution[0][0], solution[1][0]
 
     fits = [fit(u[:-1], fixed, past[:, :k]) for k in range(most + 1)]
-    k = np.argmin([rows * np.log(own[1]) + np.log(len(u)) * k for k, own in enumerate(fits)])
+    k = np.argmin([rows * np.log(ssr) + np.log(len(u)) * k for k, (_, ssr) in enumerate(fits)])
     return -np.sign(fits[k][0]) * np.sqrt(rows * np.log(fit(fixed, past[:, :k])[1] / fits[k][1]))
 
 
-def test_dickey_fuller_is_its_formula():
-    e, time = np.random.default_rng(0).standard_normal((200, 4)), np.arange(200)
-    u = np.c_[lfilter([1, -0.6], [1, -1], e[:, 0]), lfilter([1], [1, -1.3, 0.4], e[:, 1:3], axis=0)]
-    fixed = np.c_[time**0, time, np.maximum(time - 89, 0), time >= 90, e[:, 3], np.roll(e[:, 3], 1)]
-    expected = [naive_dickey_fuller(own, fixed[1:], 15) for own in u.T]
-    found = reversion.dickey_fuller(u, Terms(e[:, 3:], (90,), True), 50)[0]
-    np.testing.assert_allclose(found, expected, rtol=1e-6)
+@pytest.mark.parametrize("trend", [False, True])
+@pytest.mark.parametrize("extra", ["nothing", "bend", "exog"])
+def test_dickey_fuller_is_its_formula(trend, extra):
+    e, time = np.random.default_rng(0).standard_normal((90, 4)), np.arange(90)
+    u = np.c_[
+        lfilter([1], [1, -1.5, 0.5], e[:, 0] + 0.3), lfilter([1], [1, -1.3, 0.4], e[:, 1:3], 0)
+    ]
+    regressors, columns = {
+        "nothing": (nothing(90), []),
+        "bend": (Regressors(e[:, :0], (Event(40, None),)), [time >= 40, np.maximum(time - 39, 0)]),
+        "exog": (Regressors(e[:, 3:] + 20), [e[:, 3]]),
+    }[extra]
+    fixed = np.column_stack([time**0, *[time] * trend, *columns])[1:]
+    forward, backward = (
+        [naive_dickey_fuller(x[::way], fixed[::way], 10, len(columns)) for x in u.T]
+        for way in (1, -1)
+    )
+    expected = forward if extra == "exog" else np.minimum(forward, backward)
+    tests = dickey_fuller.test(u, np.eye(3), np.full(3, trend), regressors)
+    np.testing.assert_allclose(tests.root, expected, rtol=1e-5)
+
+
+def test_johansens_root_is_that_of_his_statistic():
+    y = system(300, 3, 1)[0]
+    roots = search(y, nothing(300), 0).johansen
+    for case, root in zip(("co", "coli"), roots, strict=True):
+        statistic = cr.Johansen(y, deterministic=case).fit(0, method="maxeig").rank_test.statistic
+        np.testing.assert_allclose(root**2, statistic)
+
+
+def test_the_simulated_statistic_is_the_selectors_own():
+    y = walks(2000, 3, 1)
+    simulated = _persistence.roots_without_lags(np.diff(y, axis=0).T[None])
+    tested = search(y, nothing(2000), 0)
+    np.testing.assert_allclose(simulated.johansen[:, 0], tested.johansen[:, 0])
+    # The selector skips two rows, and so differs a little.
+    np.testing.assert_allclose(simulated.both_ways[:, 0], tested.dickey_fuller.root[:, 0], 0.02)
 
 
 def test_a_moving_average_keeps_the_size_that_lags_lose():
-    e = np.random.default_rng(0).standard_normal((500, 400))
-    u, terms = lfilter([1, -0.75], [1, -1], e, axis=0), Terms(np.empty((500, 0)))
-    (modelled, rough), (lagged, _) = (reversion.dickey_fuller(u, terms, k) for k in (1, 50))
-    assert rough.mean() > 0.9 and np.mean(lagged > 2.86) > 0.15
-    assert_rate(modelled > 2.86, 0.05, slack=0.02)
+    u = lfilter([1, -0.75], [1, -1], np.random.default_rng(0).standard_normal((500, 1000)), axis=0)
+    # So many series at once leave no room for a moving average.
+    lagged = dickey_fuller.test(u, np.eye(1000), np.zeros(1000, bool), nothing(500))
+    tests = [
+        dickey_fuller.test(x, np.eye(2), np.zeros(2, bool), nothing(500)) for x in np.hsplit(u, 500)
+    ]
+    assert np.mean([x.is_noisy for x in tests]) > 0.9 and np.mean(lagged.root > 2.44) > 0.15
+    assert_rate(np.ravel([x.root for x in tests]) > 2.44, 0.05)  # Leybourne's 5% point
 
 
-@pytest.mark.parametrize(("trends", "quantile", "level"), [(1, 2.86, 0.05), (1, 3.43, 0.01)])
-def test_one_trend_gives_fullers_critical_values(trends, quantile, level):
-    assert norm.sf(reversion_score(quantile, np.array(trends))) == pytest.approx(level, rel=0.15)
+@pytest.mark.parametrize(
+    ("both_ways", "trend", "trends", "quantile", "level"),
+    [
+        (False, 0, 1, 2.86, 0.05),  # Fuller (1976), with a constant
+        (False, 0, 1, 2.57, 0.10),
+        (False, 1, 1, 3.41, 0.05),  # and with a trend
+        (False, 1, 1, 3.96, 0.01),
+    ],
+)
+def test_one_trend_gives_fullers_critical_values(both_ways, trend, trends, quantile, level):
+    null = _persistence.null(Form(both_ways, False), 5000, trends, trends, (False,))
+    assert norm.sf(null.score(null.standardised(quantile))[trend, 0]) == pytest.approx(level, 0.2)
 
 
-@pytest.mark.parametrize(("n", "p", "trend"), [(100, 2, False), (200, 7, True), (600, 25, False)])
-def test_the_scores_of_random_walks_are_standard_normal(n, p, trend):
-    terms, scores = Terms(np.empty((n, 0)), (), trend), []
-    for seed in range(300):
-        scores.append(reversion.test(walks(n, p, seed), terms, 0).scores[0])
-    assert abs(np.median(scores)) < 0.3
-    assert_rate(np.array(scores) > 1.645, 0.05)
+@pytest.mark.parametrize(
+    ("n", "k", "drift", "johansen"),
+    [(60, 1, 0, True), (100, 2, 0, True), (50, 7, 0, True), (80, 3, 2, True), (120, 20, 0, False)],
+)
+def test_the_surfaces_give_uniform_pvalues(n, k, drift, johansen):
+    changes = np.random.default_rng([n, k]).standard_normal((1000, k, n))
+    changes[:, 0] += drift
+    form = Form(True, johansen)
+    null = _persistence.null(form, n, k, k, (bool(drift),))
+    roots = _persistence.roots_without_lags(changes, johansen)
+    scores = null.score(null.standardised(roots.statistic(form)))
+    for pvalues in (*ndtr(-scores), _persistence.union_pvalue(scores, null.correlation, 0.1)):
+        assert_uniform(pvalues)
 
 
-@pytest.mark.parametrize(("n", "p", "drift"), [(100, 3, 0), (150, 2, 0.5)])
-def test_the_whole_procedure_keeps_its_level(n, p, drift):
-    assert_rate([cr.select_rank(walks(n, p, seed, drift)).rank > 0 for seed in range(250)], 0.07)
+def test_the_unions_pvalue_is_a_bivariate_normal_tail():
+    for constant, trend in (1.7, 0.3), (0.2, 2.9), (-0.8, 0.0):
+        level = min(norm.sf(constant) / 0.9, norm.sf(trend) / 0.1)
+        limits = norm.isf([0.9 * level, 0.1 * level])
+        expected = 1 - multivariate_normal(cov=[[1, 0.6], [0.6, 1]]).cdf(limits)
+        pvalue = _persistence.union_pvalue(np.array([[constant], [trend]]), np.array([0.6]), 0.1)
+        assert pvalue[0] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(("n", "p", "drift"), [(100, 3, 0), (1000, 2, 0.5)])
+def test_the_whole_procedure_keeps_its_level_at_any_length(n, p, drift):
+    fits = [cr.select_rank(walks(n, p, seed, drift)) for seed in range(400)]
+    pvalues = np.array([res.rank_test["pvalue"][0] for res in fits])
+    assert_rate(pvalues < 0.05, 0.05)
+    assert_rate(pvalues < 0.2, 0.2)
+
+
+def test_the_bootstrap_restores_the_level_when_the_variance_shifts(monkeypatch):
+    e = np.random.default_rng(0).standard_normal((250, 120, 2))
+    e[:, 45:75] *= 5
+
+    def rejections():
+        return [search(x.cumsum(axis=0), nothing(120), 0).rank(0.1) > 0 for x in e]
+
+    assert_rate(rejections(), 0.1)
+    monkeypatch.setattr("cointrank._select.volatility.changes_if_heavy_tailed", lambda *_: None)
+    assert np.mean(rejections()) > 0.17
