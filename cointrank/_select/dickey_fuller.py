@@ -150,5 +150,5 @@ def test(
     roots = -np.sign(coefficients[..., 0]) * np.sqrt(rows * np.log(np.maximum(ratio, 1)))
     autocorrelation = np.concatenate([part[1] for part in parts])
     return DickeyFuller(
-        roots.min(axis=0), roots[0], coefficients[0], is_noisy.any(axis=0), autocorrelation
+        roots.min(axis=0), roots[0], coefficients[0], is_noisy.max(axis=0), autocorrelation
     )

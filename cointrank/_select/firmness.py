@@ -1,17 +1,18 @@
 """How sure the rank is: the ranks that the evidence leaves open, and the model's own faults."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 
 from cointrank._ecm import diagnostics
+from cointrank._ecm.fitting import Fit
 from cointrank._ecm.model import FittedModel
-from cointrank._feedback import quietly
 from cointrank._input.sample import Sample
-from cointrank._methods.johansen import Johansen
+from cointrank._select import half_lives
 from cointrank._select.evidence import Evidence
 from cointrank._select.search import Search
+from cointrank.nulls._by_trends import nulls_by_trends
+from cointrank.nulls._statistics import LikelihoodRatio
 
 STRICT = 0.1  # times `signif`: the level at which a relation is beyond doubt
 # The p-values above which a relation is unlikely to have been missed: after a search, the median
@@ -27,32 +28,25 @@ def _lenient_rank(tested: Search) -> int:
     return int(np.flatnonzero([True, *(tested.single_pvalues < levels)])[-1])
 
 
-def _trace_rank(sample: Sample, evidence: Evidence) -> int:
-    """Return the rank by Johansen's test alone, which is the stronger where shocks go together."""
-    if evidence.uses_johansen and not evidence.is_filtered:
-        with quietly(), suppress(ValueError):
-            return Johansen(sample).fit(signif=TRACE_LEVEL).rank
-    return 0
+def trace_rank(fit: Fit) -> int:
+    """Return the rank by Johansen's trace test alone, with its asymptotic critical values."""
+    trace = fit.regression.rows * fit.moments.roots()[::-1].cumsum()[::-1]
+    null = nulls_by_trends(LikelihoodRatio(fit.spec.deterministic, "trace"), math.inf, len(trace))
+    return null.test(trace, TRACE_LEVEL).rank
 
 
-def _quick(evidence: Evidence) -> int:
-    """Count the combinations that close half a gap within `QUICK` rows, if only by chance.
-
-    In a short or wide sample, even a relation that is so quick may leave no mark on the tests.
-    """
-    least = math.sqrt(-evidence.whole.nobs * math.log((1 + 0.5 ** (1 / QUICK)) / 2))
-    roots = [x.search.dickey_fuller.root[0, x.place] for x in evidence.combinations]
-    return evidence.rank + sum(root > least for root in roots[evidence.rank :])
-
-
-def plausible(sample: Sample, evidence: Evidence) -> tuple[int, int]:
-    """Return the rank at a strict level, and the highest that any evidence supports."""
-    pvalues, p = evidence.test.pvalue, sample.width
+def plausible(evidence: Evidence, trace: int) -> tuple[int, int]:
+    """Return the rank at a strict level, and the highest that the tests or `trace` leave open."""
+    pvalues, p = evidence.test.pvalue, len(evidence.combinations)
     low = int((pvalues < STRICT * evidence.signif).sum())
-    ranks = [sum(_lenient_rank(x.search) for x in evidence.expected)]
+    ranks = [evidence.rank, trace, sum(_lenient_rank(x.search) for x in evidence.expected)]
     if (rest := evidence.rest) is not None:
         ranks.append(p - len(rest.pvalues) + _lenient_rank(rest))
-    return low, int(max(*ranks, _trace_rank(sample, evidence), _quick(evidence)))
+    high, tested = max(ranks), evidence.combinations
+    # After a search in a short or wide sample, even a quick relation may leave no mark.
+    while high < p - 1 and half_lives.of_combination(evidence, tested[high])[1] < QUICK:
+        high += 1
+    return low, high
 
 
 def autocorrelation_pvalue(model: FittedModel) -> float:

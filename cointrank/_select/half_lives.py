@@ -75,7 +75,7 @@ def _interval(search: Search, trend: bool, j: int, rank: int, trends: int) -> Ar
     aic, trends = DickeyFuller(*(x[0] for x in tests)), trends + regressors.extra_trends
 
     largest = math.sqrt(n * math.log(2))  # the signal of white noise
-    signal = np.linspace(0, min(max(bic.root, 2 * math.sqrt(trends)) + 8, largest), 100)
+    signal = np.linspace(0, min(max(float(bic.root), 2 * math.sqrt(trends)) + 8, largest), 100)
     mean, std = _persistence.alternative(regressors.are_reversible, trend, n, trends, signal)
     std *= _robust_ratio(u[:, 0], trend, bic.coefficients)
     scores = _QUANTILES + _ordering_bias(search.dickey_fuller.root[form], j, rank)

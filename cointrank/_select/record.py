@@ -27,7 +27,8 @@ class SelectFindings(Findings):
     ranks: Opinions
     evidence: Evidence
     expected: Expected
-    fitted: Fit | None  # if an error-correction model suits the data, and so gives the vectors
+    autoregression: Fit | None  # the error-correction model, if the sample bears one
+    fitted: Fit | None  # the same, if it suits the data and so gives the vectors
     adjustment: Adjustment
     searched_for_events: bool
     suspects: int  # how many series may each have faked a relation
@@ -74,8 +75,8 @@ class SelectFindings(Findings):
 
     @cached_property
     def rank_range(self) -> tuple[int, int]:
-        with clear_errors():
-            low, high = firmness.plausible(self.sample, self.evidence)
+        fit = None if self.evidence.is_filtered else self.autoregression
+        low, high = firmness.plausible(self.evidence, firmness.trace_rank(fit) if fit else 0)
         # A break that was found may be only a trend's own movement; removing it costs a relation.
         if any(x.kind in BREAKS and not x.given for x in self.removal.events):
             high = max(high, min(self.unadjusted_rank, self.rank + 1))
@@ -84,10 +85,10 @@ class SelectFindings(Findings):
     @cached_property
     def is_misspecified(self) -> bool:
         """Whether the errors of the error-correction model are plainly autocorrelated."""
-        if not self.evidence.whole.has_autoregression:
+        if self.autoregression is None:
             return False
         with clear_errors():
-            model = FittedModel.at_rank(self.fit, self.rank)
+            model = FittedModel.at_rank(self.autoregression, self.rank)
             return firmness.autocorrelation_pvalue(model) < firmness.AUTOCORRELATION_LEVEL
 
     @cached_property

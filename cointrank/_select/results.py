@@ -57,8 +57,8 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
         """The lowest and the highest rank that the evidence leaves open.
 
         They are the ranks at a tenth of `signif` and at 50%. The highest also holds the rank by
-        Johansen's trace test at 10%, and any combination that closes half its gap within three
-        rows in this sample. A relation too slow for the sample
+        Johansen's trace test at 10%, and any combination that may have a half-life under three
+        rows. A relation too slow for the sample
         to show is outside the range: `half_lives` says how slow that is.
         """
         return self._record.rank_range
@@ -80,9 +80,9 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
         Examples
         --------
         >>> import cointrank as cr
-        >>> data = cr.simulate.nielsen("C", nobs=500, a=0.9, rng=0).data
+        >>> data = cr.simulate.nielsen("C", nobs=2000, a=0.9, rng=0).data
         >>> cr.select_rank(data).half_lives.round().iloc[0].to_dict()
-        {'estimate': 6.0, 'lower': 4.0, 'upper': 10.0}
+        {'estimate': 6.0, 'lower': 5.0, 'upper': 7.0}
         """
         lives = self._record.half_lives
         index = pd.RangeIndex(1, len(lives) + 1, name="combination")

@@ -125,7 +125,7 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
     alone = Form(regressors.are_reversible, johansen=False)
     statistics, johansen, moments = tests.root, np.full((2, p), np.nan), null(alone, n)
     # No autoregression fits a trend that is measured with noise.
-    joint = var & ~np.logical_or.accumulate(tests.is_noisy.any(axis=0)[::-1])[::-1]
+    joint = var & ~np.logical_or.accumulate(tests.is_noisy.max(axis=0)[::-1])[::-1]
     if joint.any():
         free = regression.rows - p * regression.lags - regression.dummies
         roots = np.sqrt(free * _maximum_eigenvalues(regression.partialled(r), p))

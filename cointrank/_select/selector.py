@@ -87,7 +87,8 @@ class RankSelector(CointegrationModel):
 
         nearest = vectors.nearest_model(evidence)
         settings, notes = words.settings(evidence, nearest, sample.exog_names), removed.notes
-        if fit := vectors.suitable_fit(sample, nearest, evidence):
+        model = vectors.error_correction(sample, nearest, evidence)
+        if fit := model if model and vectors.is_suitable(model, evidence) else None:
             values, raw_vectors = -np.expm1(-fit.moments.roots()), fit.vectors
         else:
             values, raw_vectors = vectors.least_persistent(evidence)
@@ -107,6 +108,7 @@ class RankSelector(CointegrationModel):
             nearest=nearest,
             evidence=evidence,
             expected=self._expected,
+            autoregression=model,
             fitted=fit,
             adjustment=adjustment,
             searched_for_events=self._searches and not self._adjustment,
@@ -189,9 +191,10 @@ def select_rank(
     >>> cr.select_rank(data, breaks=None).rank
     0
 
-    A slow spread that the search misses, and theory finds:
+    Among more series the search misses a slow spread, and theory finds it:
 
-    >>> data = cr.simulate.nielsen("C", nobs=200, a=0.92, rng=0).data
+    >>> data = cr.simulate.nielsen("C", nobs=200, a=0.9, rng=0).data
+    >>> data[["x1", "x2", "x3"]] = cr.simulate.random_walks(200, 3, rng=1).data.to_numpy()
     >>> cr.select_rank(data).rank, cr.select_rank(data, expected="y1 - y2").rank
     (0, 1)
     """

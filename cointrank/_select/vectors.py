@@ -1,6 +1,7 @@
 """The estimate of the relations, and the series that are stationary by themselves."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,6 +19,10 @@ _ALONE_LEVEL = 0.001  # strict, since every series is tried
 
 def _levels_and_changes(evidence: Evidence) -> list[Array]:
     return np.hsplit(evidence.whole.factors[evidence.has_trend], 2)
+
+
+def _relations(evidence: Evidence) -> Array:
+    return np.transpose([x.vector for x in evidence.combinations[: evidence.rank]])
 
 
 def _slowest(evidence: Evidence, vectors: Array) -> float:
@@ -44,20 +49,23 @@ def nearest_model(evidence: Evidence) -> Specification:
     return Specification(case, whole.lags if has_lags else None)
 
 
-def suitable_fit(sample: Sample, spec: Specification, evidence: Evidence) -> Fit | None:
-    """Return the error-correction model's fit, unless it does not suit the data.
+def error_correction(sample: Sample, spec: Specification, evidence: Evidence) -> Fit | None:
+    """Return the error-correction model's fit, unless the sample cannot bear it."""
+    if evidence.whole.has_autoregression:
+        with suppress(ValueError):  # a series that hardly moves is collinear with its lags
+            return removed.fit_allowing_for(sample, spec)
+    return None
 
-    Its vectors are the efficient ones, but may include a combination that predicts changes without
-    reverting itself. They are passed over if they revert under half as fast as the tested ones.
+
+def is_suitable(fit: Fit, evidence: Evidence) -> bool:
+    """Tell whether the model's vectors revert at least half as fast as the tested ones.
+
+    They are the efficient estimates, but may include a combination that predicts changes without
+    reverting itself.
     """
-    if not evidence.whole.has_autoregression:
-        return None
-    fit, r = removed.fit_allowing_for(sample, spec), evidence.rank
-    if r in (0, sample.width):
-        return fit
-    tested = np.transpose([x.vector for x in evidence.combinations[:r]])
-    reverts = _slowest(evidence, fit.vectors[: sample.width, :r]) > _slowest(evidence, tested) / 2
-    return fit if reverts else None
+    if (r := evidence.rank) in (0, p := fit.sample.width):
+        return True
+    return _slowest(evidence, fit.vectors[:p, :r]) > _slowest(evidence, _relations(evidence)) / 2
 
 
 def stationary_alone(sample: Sample, evidence: Evidence) -> list[str]:
@@ -65,7 +73,7 @@ def stationary_alone(sample: Sample, evidence: Evidence) -> list[str]:
     if (r := evidence.rank) in (0, sample.width):
         return []
     levels, changes = (np.square(x).sum(axis=0) for x in _levels_and_changes(evidence))
-    slowest = _slowest(evidence, np.transpose([x.vector for x in evidence.combinations[:r]]))
+    slowest = _slowest(evidence, _relations(evidence))
     pvalues = {
         i: search(sample.values[:, [i]], evidence.whole.regressors, 0, False).pvalues[0]
         for i in np.flatnonzero(changes / levels > slowest / 2)
