@@ -91,8 +91,8 @@ class Evidence:
         return bool(self.window) or self.dynamics != RANDOM_WALK
 
     @property
-    def uses_johansen(self) -> bool:
-        return bool(np.isfinite(self.whole.johansen).any())
+    def is_joint(self) -> bool:
+        return bool(np.isfinite(self.whole.correction).any())
 
 
 def _filtered(y: Array, regressors: Regressors, most_lags: int, signif: float) -> Filtered:

@@ -9,7 +9,7 @@ from scipy.special import chdtri, ndtr
 
 from cointrank._ecm import lags
 from cointrank._numerics import Array
-from cointrank._numerics.ecm import Partialled, Regression
+from cointrank._numerics.ecm import Regression
 from cointrank._numerics.linalg import pencil, qr_factor
 from cointrank._select import dickey_fuller, volatility
 from cointrank._select.dickey_fuller import DickeyFuller
@@ -17,7 +17,9 @@ from cointrank._select.regressors import Regressors
 from cointrank.nulls import _persistence
 from cointrank.nulls._persistence import Form
 
-WIDE = 10  # with more series than this, Johansen's test keeps neither its size nor its power
+WIDE = (
+    10  # with more series than this, a vector autoregression keeps neither its size nor its power
+)
 TREND_SHARE = 0.1  # of the level, for the test with a trend: few relations have one
 TERM_LEVEL = 0.01  # of the tests for a drift, and for a trend in the relations
 # The bootstrap's draws, by the standardised statistic: most where they can decide the rank.
@@ -28,7 +30,7 @@ _EDGES, _DRAWS = [-1.0, 1.0, 4.0, 5.0], np.array([0, 200, volatility.MOST_DRAWS,
 class Search:
     """The combinations, the most reverting first, and the tests of the null ranks 0, 1, ...
 
-    The first axis of `factors`, `vectors`, `dickey_fuller`, `johansen`, `statistics` and `scores`
+    The first axis of `factors`, `vectors`, `dickey_fuller`, `correction`, `statistics` and `scores`
     is the form of the test: with a constant, then with a linear trend as well.
     """
 
@@ -39,7 +41,7 @@ class Search:
     factors: tuple[Array, Array]  # of the levels and changes, net of the terms and lags
     vectors: Array
     dickey_fuller: DickeyFuller
-    johansen: Array  # NaN where it takes no part
+    correction: Array  # NaN where it takes no part
     statistics: Array
     scores: Array  # standard normal under the null
     single_pvalues: Array
@@ -86,11 +88,15 @@ def _factors(r: Array, p: int) -> tuple[Array, Array]:
     return np.delete(r, slice(p, -p), axis=1), detrended[terms:, terms:]
 
 
-def _maximum_eigenvalues(moments: Partialled, p: int) -> Array:
-    """Return -log(1 - eigenvalue) for each null rank, without and with the restricted trend."""
-    r11, r10, r00, rows = moments
-    without = Partialled(r11[:p, :p], r10[:p], qr_factor(np.vstack([r10[p:], r00])), rows)
-    return np.stack([without.roots(), moments.roots()])
+def _corrections(factor: Array, vectors: Array, rows: int) -> Array:
+    """Return the root of the likelihood ratio that each combination predicts the changes.
+
+    This is Horvath and Watson's (1995) test, of its own changes and those of the slower ones. The
+    combinations' changes are uncorrelated, so their squared correlations with a level add up.
+    """
+    levels, changes = (x @ vectors for x in np.hsplit(factor, 2))
+    correlations = levels.T @ changes / np.linalg.norm(changes, axis=0)
+    return _persistence.signed_root(np.linalg.norm(np.triu(correlations), axis=1), rows)
 
 
 def _drifts(rise: Array, factor: Array) -> Array:
@@ -122,23 +128,23 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
     def null(form: Form, nobs: int) -> _persistence.Null:
         return _persistence.null(form, nobs, p + extra, 1 + extra, drift_in_null)
 
-    alone = Form(regressors.are_reversible, johansen=False)
-    statistics, johansen, moments = tests.root, np.full((2, p), np.nan), null(alone, n)
+    alone = Form(regressors.are_reversible, joint=False)
+    statistics, correction, moments = tests.root, np.full((2, p), np.nan), null(alone, n)
     # No autoregression fits a trend that is measured with noise.
     joint = var & ~np.logical_or.accumulate(tests.is_noisy.max(axis=0)[::-1])[::-1]
     if joint.any():
         free = regression.rows - p * regression.lags - regression.dummies
-        roots = np.sqrt(free * _maximum_eigenvalues(regression.partialled(r), p))
-        johansen = np.where(joint, roots, np.nan)
+        roots = np.array([_corrections(*x, free) for x in zip(factors, vectors, strict=True)])
+        correction = np.where(joint, roots, np.nan)
         statistics = np.where(joint, _persistence.averaged(tests.root, roots), tests.root)
-        either = zip(null(alone._replace(johansen=True), free), moments, strict=True)
+        either = zip(null(alone._replace(joint=True), free), moments, strict=True)
         moments = _persistence.Null(*(np.where(joint, a, b) for a, b in either))
     standardised, bootstrapped = moments.standardised(statistics), False
     draws = _DRAWS[np.searchsorted(_EDGES, standardised.max(axis=0))]
     if draws.any() and (changes := volatility.changes_if_heavy_tailed(y, regressors)) is not None:
         for j in np.flatnonzero(draws):
             drift = rise[j:] * math.sqrt(len(changes) / n) if drift_in_null[j] else None
-            form = alone._replace(johansen=bool(joint[j]))
+            form = alone._replace(joint=bool(joint[j]))
             if shift := volatility.distortion(changes @ vectors[0][:, j:], drift, form, draws[j]):
                 standardised[:, j], bootstrapped = (standardised[:, j] - shift[0]) / shift[1], True
     scores = moments.score(standardised)
@@ -153,7 +159,7 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
         factors,
         vectors,
         tests,
-        johansen,
+        correction,
         statistics,
         scores,
         pvalues,

@@ -100,7 +100,7 @@ class RankSelector(CointegrationModel):
         if evidence.rank and (jump := firmness.dominant_jump(sample)):
             doubts.append(words.dominant_jump(sample, *jump, self._searches))
             suspects.add(jump[0])
-        rule = "Combined tests" if evidence.uses_johansen else "Dickey-Fuller"
+        rule = "Combined tests" if evidence.is_joint else "Dickey-Fuller"
         record = SelectFindings(
             sample=sample,
             eigenvalues=values,
@@ -145,11 +145,11 @@ def select_rank(
     3. The least persistent of the other combinations are tested in turn, with and without a
        linear trend. A null rank is rejected for large
 
-       .. math:: S = \tfrac23 \tau + \tfrac13 \min(\lambda, \tau + 3),
+       .. math:: S = 0.6 \tau + 0.4 \min(\lambda, \tau + 3),
 
        where :math:`\tau` is the root of the Dickey-Fuller likelihood ratio, the lesser of its
-       values forwards and backwards in time, and :math:`\lambda` that of Johansen's maximum
-       eigenvalue statistic. Beyond ten series :math:`\tau` decides alone.
+       values forwards and backwards in time, and :math:`\lambda` that of the test that the
+       combination predicts the series' changes. Beyond ten series :math:`\tau` decides alone.
 
     The answer is deterministic, and the same for any units, levels and order of the series.
 

@@ -26,13 +26,13 @@ def _row(x: Combination) -> tuple[float, float, float, str]:
     remarks = [] if x.source == "search" else [x.source]
     if form:
         remarks.append("with a trend")
-    roots = x.search.dickey_fuller.root[form, x.place], x.search.johansen[form, x.place]
+    roots = x.search.dickey_fuller.root[form, x.place], x.search.correction[form, x.place]
     return *roots, x.pvalue, ", ".join(remarks)
 
 
 def rank_tests(record: SelectFindings) -> Table:
     """Return each null rank's statistics, in the form of the test that gave its p-value."""
-    columns = ["Dickey-Fuller", "Johansen", "p-value", ""]
+    columns = ["Dickey-Fuller", "Error correction", "p-value", ""]
     frame = pd.DataFrame(map(_row, record.evidence.combinations), columns=columns)
     frame = frame.iloc[_near_the_rank(record)].dropna(axis=1, how="all").rename_axis("Null rank")
     if not frame[""].any():

@@ -65,7 +65,7 @@ def distortion(
     if drift is not None:
         sums += drift[:, None] / blocks
     try:
-        roots = _persistence.roots_without_lags(sums.T, form.johansen)
+        roots = _persistence.roots_without_lags(sums.T)
     except np.linalg.LinAlgError:  # a series that seldom moves
         return None
     scores = _persistence.null(form, blocks, k, k, (drift is not None,))

@@ -83,8 +83,8 @@ def _tested(evidence: Evidence) -> list[str]:
     test = "an augmented Dickey-Fuller test"
     if rest.regressors.are_reversible:
         test += " run forwards and backwards (Leybourne, 1995)"
-    if np.isfinite(rest.johansen).any():
-        test += ", combined with Johansen's maximum eigenvalue test (after Bayer and Hanck, 2013)"
+    if np.isfinite(rest.correction).any():
+        test += ", combined with a test for error correction (Horvath and Watson, 1995)"
     elif not rest.has_autoregression:
         why = "for so many series" if len(evidence.combinations) > WIDE else "in so short a sample"
         test += f", as a vector autoregression is unreliable {why}"

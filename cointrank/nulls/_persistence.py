@@ -14,45 +14,53 @@ from scipy.special import ndtr, ndtri, owens_t
 from cointrank._numerics import Array
 from cointrank._numerics.linalg import transposed
 
-# Johansen's root grows without bound where a combination predicts changes but does not revert.
-# Among ten random walks or fewer it seldom exceeds the Dickey-Fuller root by this much.
-MOST_EXCESS = 3.0
+# The error-correction test is the stronger where the shocks to gap and trends go together, and the
+# weaker elsewhere. Its root grows without bound where a combination predicts changes but does not
+# revert; among ten random walks or fewer it seldom exceeds the Dickey-Fuller root by this much.
+WEIGHT, MOST_EXCESS = 0.4, 3.0
 
 
 class Form(NamedTuple):
-    """Whether the Dickey-Fuller test also runs backwards, and Johansen's is averaged in."""
+    """Whether the Dickey-Fuller test also runs backwards, and is joined by error correction."""
 
     both_ways: bool
-    johansen: bool
+    joint: bool
 
     @property
     def name(self) -> str:
-        return ("max" if self.both_ways else "forward") + "+johansen" * self.johansen
+        return ("max" if self.both_ways else "forward") + (" joint" if self.joint else "")
 
 
-def averaged(dickey_fuller: Array, johansen: Array) -> Array:
-    """Return the roots' weighted mean, in which Johansen's has a third and cannot decide alone."""
-    return np.asarray(dickey_fuller + np.minimum(johansen - dickey_fuller, MOST_EXCESS) / 3)
+def averaged(dickey_fuller: Array, correction: Array) -> Array:
+    """Return the two roots' weighted mean, in which the second cannot decide alone."""
+    return np.asarray(dickey_fuller + WEIGHT * np.minimum(correction - dickey_fuller, MOST_EXCESS))
+
+
+def signed_root(correlation: Array, rows: float) -> Array:
+    """Return the root of the likelihood ratio for a correlation, with its sign."""
+    squared = np.minimum(np.square(correlation), 1 - 1e-12)
+    return np.asarray(np.sign(correlation) * np.sqrt(-rows * np.log1p(-squared)))
 
 
 class Roots(NamedTuple):
-    """Dickey and Fuller's root forwards, the lesser of it and the backward one, and Johansen's."""
+    """The roots by (constant or trend, draw, combination).
+
+    `both_ways` is the lesser of the Dickey-Fuller roots `forward` and backward.
+    """
 
     forward: Array
     both_ways: Array
-    johansen: Array
+    correction: Array
 
     def statistic(self, form: Form) -> Array:
-        root = self.both_ways if form.both_ways else self.forward
-        return averaged(root, self.johansen) if form.johansen else root
+        """Return that of the combination that reverts most."""
+        roots = self.both_ways if form.both_ways else self.forward
+        statistics = averaged(roots, self.correction) if form.joint else roots
+        return np.take_along_axis(statistics, roots.argmax(axis=-1)[..., None], axis=-1)[..., 0]
 
 
-def _whitener(gram: Array) -> Array:
-    return np.asarray(np.linalg.inv(np.linalg.cholesky(gram)))
-
-
-def roots_without_lags(changes: Array, johansen: bool = True) -> Roots:
-    """Return the roots for a stack of (series, rows) changes: with a constant, then a trend."""
+def roots_without_lags(changes: Array) -> Roots:
+    """Return the roots for a stack of (series, rows) changes."""
     size, k, n = changes.shape
     x = np.empty((size, 2 * k + 1, n))
     x[:, 0], x[:, k + 1 :] = np.arange(n), changes
@@ -61,22 +69,15 @@ def roots_without_lags(changes: Array, johansen: bool = True) -> Roots:
     gram = x @ transposed(x)
     detrended = gram - gram[:, :, :1] * gram[:, :1] / gram[:, :1, :1]
     g = np.stack([gram, detrended])[..., 1:, 1:]
-    w = _whitener(g[..., :k, :k])
-    cross = w @ g[..., :k, k:]
+    whitener = np.linalg.inv(np.linalg.cholesky(g[..., :k, :k]))
     # Each combination's level has a unit sum of squares; `squares` is that of its changes.
-    squares, v = np.linalg.eigh(w @ g[..., k:, k:] @ transposed(w))
-    product = (v * (cross @ transposed(w) @ v)).sum(axis=-2)
-    r = np.stack([-product, (product + squares) / np.sqrt(1 + 2 * product + squares)])
-    signed = np.sign(r) * np.sqrt(-n * np.log1p(-np.minimum(r * r / squares, 1 - 1e-12)))
-    forward, both_ways = signed[0].max(axis=-1), signed.min(axis=0).max(axis=-1)
-    if not johansen:
-        return Roots(forward, both_ways, np.full_like(forward, np.nan))
-    # The trend is restricted to the relations, so it is one more of the levels.
-    time = gram[:, :1, k + 1 :] / np.sqrt(gram[:, :1, :1])
-    canonical = np.concatenate([cross, np.stack([0 * time, time])], axis=-2)
-    canonical = canonical @ transposed(_whitener(gram[:, k + 1 :, k + 1 :]))
-    largest = np.linalg.eigvalsh(transposed(canonical) @ canonical)[..., -1]
-    return Roots(forward, both_ways, np.sqrt(-n * np.log1p(-np.minimum(largest, 1 - 1e-12))))
+    squares, v = np.linalg.eigh(whitener @ g[..., k:, k:] @ transposed(whitener))
+    vectors, squares = transposed(whitener) @ v, np.maximum(squares, 1e-300)
+    correlations = transposed(vectors) @ g[..., :k, k:] @ vectors / np.sqrt(squares)[..., None, :]
+    forward = -correlations.diagonal(0, -2, -1)
+    backward = (np.sqrt(squares) - forward) / np.sqrt(1 + squares - 2 * forward * np.sqrt(squares))
+    multiple = np.linalg.norm(correlations, axis=-1)
+    return Roots(*(signed_root(r, n) for r in (forward, np.minimum(forward, backward), multiple)))
 
 
 @cache

@@ -1,6 +1,6 @@
 """How often each method finds the true rank, on clean and on messy data.
 
-    python -m tools.measure.hit_rates [--draws 400] [--seed 100]
+    python -m tools.measure.hit_rates [--draws 250] [--seed 100]
 
 Every draw has a design of its own, from one of six clean families or from ``messy.py``. A method
 sees the data alone, and an exception is a miss.
@@ -116,14 +116,37 @@ def random_design(family: str, rng: Generator) -> Callable[..., Draw]:
 
 def statsmodels_rank(y: pd.DataFrame) -> int:
     """The 5% trace test with a constant, on the Hannan-Quinn lags (at least 1, as 0 is wrong)."""
+    if y.shape[1] > 12:
+        raise ValueError("statsmodels has no critical values.")
     most = int(np.clip(len(y) // (6 * y.shape[1]), 1, 4))
     lags = vecm.select_order(y.to_numpy(), most, deterministic="co").hqic
     return vecm.select_coint_rank(y, 0, max(int(lags), 1)).rank
 
 
-METHODS = {
-    "statsmodels' Johansen": statsmodels_rank,
-    "Johansen": lambda y: cr.Johansen(y).fit().rank,
+def rank_or_miss(method: Callable[[pd.DataFrame], int], y: pd.DataFrame) -> int:
+    """Return the method's rank, or -1 if it has none for these data."""
+    with suppress(ValueError, np.linalg.LinAlgError):
+        return method(y)
+    return -1
+
+
+def coverage(res: cr.SelectRankResults, rank: int) -> dict[str, float]:
+    """Return how the range fares. An answer is firm if its repr says so."""
+    (low, high), is_firm = res.rank_range, "firm" in repr(res)
+    return {
+        "  range holds the truth": low <= rank <= high,
+        "  its width": high - low,
+        "  firm": is_firm,
+        "  wrong, of the firm": res.rank != rank if is_firm else np.nan,
+    }
+
+
+RIVALS = {
+    "statsmodels' Johansen": partial(rank_or_miss, statsmodels_rank),
+    "Johansen": partial(rank_or_miss, lambda y: cr.Johansen(y).fit().rank),
+    "Johansen(adjust(df))": partial(rank_or_miss, lambda y: cr.Johansen(cr.adjust(y)).fit().rank),
+}
+METHODS = RIVALS | {
     "PenalizedECM": lambda y: cr.PenalizedECM(y).fit().rank,
     "VarianceRatioRank": lambda y: cr.VarianceRatioRank(y).fit().rank,
     "EigenCointegration": lambda y: cr.EigenCointegration(y).fit().rank,
@@ -143,23 +166,15 @@ def score(family: str, seed: list[int]) -> dict[str, object]:
     warnings.simplefilter("ignore")
     data, rank = draw(family, np.random.default_rng(seed))
     res = cr.select_rank(data)
-    (low, high), row = res.rank_range, {"family": family, "select_rank": res.rank == rank}
-    for name, method in METHODS.items():
-        row[name] = False
-        with suppress(ValueError, np.linalg.LinAlgError):
-            row[name] = method(data) == rank
-    return row | {
-        "select_rank: too high": res.rank > rank,
-        "  range holds the truth": low <= rank <= high,
-        "  firm": low == high,
-        "  wrong, of the firm": res.rank != rank if low == high else np.nan,
-        "  adjusted": bool(res.adjustment.seasons or len(res.adjustment.events)),
-    }
+    row = {"family": family, "select_rank": res.rank == rank}
+    row |= {name: rank_or_miss(method, data) == rank for name, method in METHODS.items()}
+    row |= {"select_rank: too high": res.rank > rank, **coverage(res, rank)}
+    return row | {"  adjusted": bool(res.adjustment.seasons or len(res.adjustment.events))}
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--draws", type=int, default=400, help="for each family")
+    parser.add_argument("--draws", type=int, default=250, help="for each family")
     parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=-1)
     args = parser.parse_args()

@@ -18,14 +18,14 @@ from cointrank.nulls._persistence import Form, Roots, roots_without_lags
 
 TARGET = Path(_persistence.__file__).with_name("persistence.npz")
 SEED = 20_010
-FORMS = [Form(both_ways, johansen) for both_ways in (True, False) for johansen in (True, False)]
+FORMS = [Form(both_ways, joint) for both_ways in (True, False) for joint in (True, False)]
 TRENDS = (1, 2, 3, 4, 5, 6, 8, 10, 13, 17, 24, 36, 56, 90, 150, 250)
-MOST_FOR_JOHANSEN = 17
+MOST_FOR_JOINT = 17
 TOLERANCE = 0.02  # of the surfaces' own form, in standard deviations; it caps a cell's weight
 DRIFT = 30.0  # for each row, in standard deviations of a change: as good as infinite
 
 
-def simulate(rng, draws, k, n, drift=0.0, root=1.0, johansen=False):
+def simulate(rng, draws, k, n, drift=0.0, root=1.0):
     """Return the roots of k walks of n changes; the first may drift, or be stationary."""
     batch, parts = max(1, 200_000 // (k * n)), []
     for done in range(0, draws, batch):
@@ -34,8 +34,8 @@ def simulate(rng, draws, k, n, drift=0.0, root=1.0, johansen=False):
             start = rng.standard_normal((len(changes), 1)) / np.sqrt(1 - root**2)
             changes[:, 0] = np.diff(lfilter([1], [1, -root], np.c_[start, changes[:, 0]]))
         changes[:, 0] += drift
-        parts.append(roots_without_lags(changes, johansen))
-    return Roots(*np.concatenate(parts, axis=-1))
+        parts.append(roots_without_lags(changes))
+    return Roots(*np.concatenate(parts, axis=2))
 
 
 def null_cells():
@@ -46,8 +46,7 @@ def null_cells():
         for n in sorted(sizes | ({30 * k + 200} if k < 60 else set())):
             rng = np.random.default_rng([SEED, k, n])
             draws = int(np.clip(min(60_000 / k, 1.5e9 / (n * k * k + 15 * k**3)), 80, None))
-            johansen = k <= MOST_FOR_JOHANSEN and n >= 3 * k + 6
-            both = (simulate(rng, draws, k, n, drift, johansen=johansen) for drift in (0, DRIFT))
+            both = (simulate(rng, draws, k, n, drift) for drift in (0, DRIFT))
             cells.append((k, n, *both))
     return cells
 
@@ -64,7 +63,8 @@ def fit_null(cells, form):
         rows = []
         for k, n, plain, drifting in cells:
             pair = (drifting if case == 1 else plain).statistic(form)
-            if np.isfinite(pair).all() and (k > 1 or case != 1):
+            is_used = not form.joint or (k <= MOST_FOR_JOINT and n >= 3 * k + 6)
+            if is_used and (k > 1 or case != 1):
                 x = pair[case // 2]
                 rows.append((k, n, len(x), x.mean(), x.std(), skew(x), np.corrcoef(pair)[0, 1]))
         k, n, draws, mean, std, skewness, correlation = np.array(rows).T
@@ -117,7 +117,7 @@ def fit_alternative(cells, form, null):
 
 def save(nulls, alternatives):
     stored = {form.name: fit_null(nulls, form) for form in FORMS}
-    for form in (form for form in FORMS if not form.johansen):
+    for form in (form for form in FORMS if not form.joint):
         stored[f"{form.name} alternative"] = fit_alternative(alternatives, form, stored[form.name])
     np.savez(TARGET, **stored)
 

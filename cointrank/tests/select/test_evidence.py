@@ -59,21 +59,23 @@ def test_dickey_fuller_is_its_formula(trend, extra):
     np.testing.assert_allclose(tests.root, expected, rtol=1e-5)
 
 
-def test_johansens_root_is_that_of_his_statistic():
+def test_the_error_correction_root_is_a_likelihood_ratio():
     y = system(300, 3, 1)[0]
-    roots = search(y, nothing(300), 0).johansen
-    for case, root in zip(("co", "coli"), roots, strict=True):
-        statistic = cr.Johansen(y, deterministic=case).fit(0, method="maxeig").rank_test.statistic
-        np.testing.assert_allclose(root**2, statistic)
+    tested = search(y, nothing(300), 0)
+    for j in range(3):
+        u = y @ tested.vectors[0][:, j:]
+        changes, x = np.diff(u, axis=0), np.c_[np.ones(299), u[:-1, 0]]
+        errors = changes - x @ np.linalg.lstsq(x, changes, rcond=None)[0]
+        before, after = (np.linalg.det(np.atleast_2d(np.cov(e.T))) for e in (changes, errors))
+        assert tested.correction[0, j] ** 2 == pytest.approx(299 * np.log(before / after))
 
 
 def test_the_simulated_statistic_is_the_selectors_own():
     y = walks(2000, 3, 1)
-    simulated = _persistence.roots_without_lags(np.diff(y, axis=0).T[None])
-    tested = search(y, nothing(2000), 0)
-    np.testing.assert_allclose(simulated.johansen[:, 0], tested.johansen[:, 0])
+    roots = _persistence.roots_without_lags(np.diff(y, axis=0).T[None])
     # The selector skips two rows, and so differs a little.
-    np.testing.assert_allclose(simulated.both_ways[:, 0], tested.dickey_fuller.root[:, 0], 0.02)
+    statistics = search(y, nothing(2000), 0).statistics[:, 0]
+    np.testing.assert_allclose(roots.statistic(Form(True, True))[:, 0], statistics, 0.02)
 
 
 def test_a_moving_average_keeps_the_size_that_lags_lose():
@@ -102,15 +104,15 @@ def test_one_trend_gives_fullers_critical_values(both_ways, trend, trends, quant
 
 
 @pytest.mark.parametrize(
-    ("n", "k", "drift", "johansen"),
+    ("n", "k", "drift", "joint"),
     [(60, 1, 0, True), (100, 2, 0, True), (50, 7, 0, True), (80, 3, 2, True), (120, 20, 0, False)],
 )
-def test_the_surfaces_give_uniform_pvalues(n, k, drift, johansen):
+def test_the_surfaces_give_uniform_pvalues(n, k, drift, joint):
     changes = np.random.default_rng([n, k]).standard_normal((1000, k, n))
     changes[:, 0] += drift
-    form = Form(True, johansen)
+    form = Form(True, joint)
     null = _persistence.null(form, n, k, k, (bool(drift),))
-    roots = _persistence.roots_without_lags(changes, johansen)
+    roots = _persistence.roots_without_lags(changes)
     scores = null.score(null.standardised(roots.statistic(form)))
     for pvalues in (*ndtr(-scores), _persistence.union_pvalue(scores, null.correlation, 0.1)):
         assert_uniform(pvalues)
