@@ -16,11 +16,6 @@ from cointrank._feedback import progress_bar
 from cointrank._numerics import Array
 
 
-def _cells(model: FittedModel) -> int:
-    """Return about how many numbers a restricted refit holds for each draw."""
-    return (2 * model.beta.size) ** 2
-
-
 def tested(
     model: FittedModel, test: HypothesisTest, bootstrap: Bootstrap, bar: Any = None
 ) -> HypothesisTest:
@@ -29,7 +24,7 @@ def tested(
         return test
     ratios = [
         model.refit(fit).logdet - FittedModel.at_rank(fit, model.rank).logdet
-        for fit in resampling.fits(model, bootstrap, _cells(model), bar)
+        for fit in resampling.fits(model, bootstrap, model.refit_cells, bar)
     ]
     draws = model.regression.rows * np.concatenate(ratios)
     return replace(test, pvalue=float(resampling.pvalue(draws, test.statistic)))
@@ -74,7 +69,7 @@ def margins(estimate: Estimate, alpha: float, bootstrap: Bootstrap) -> Array:
     if not (free := estimate.bse > 0).any():
         return estimate.bse
     ratios = []
-    for fit in resampling.fits(model, bootstrap, _cells(model)):
+    for fit in resampling.fits(model, bootstrap, model.refit_cells):
         again = model.refit(fit)
         variances = estimation.variances(again, estimate.needs_alpha)[0] / fit.divisor(
             estimate.free

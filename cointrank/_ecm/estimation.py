@@ -53,8 +53,8 @@ class Estimate:
 
 def _unwhitened(whitener: Array, basis: Array) -> Array:
     """Return the members of a span that whiten to the directions of `Columns.spanning`."""
-    whitened = whitener @ basis
-    return basis @ np.linalg.inv(qr_factor(whitened)) if basis.size else 0 * whitened
+    image = whitener @ basis
+    return basis @ np.linalg.inv(qr_factor(image)) if basis.size else 0 * image
 
 
 def _shared_variance(whitener: Array, basis: Array, weights: Array) -> Array:
@@ -64,7 +64,8 @@ def _shared_variance(whitener: Array, basis: Array, weights: Array) -> Array:
     return rows[..., None] * columns[..., None, :]
 
 
-def _whitened(model: FittedModel) -> tuple[Array, Array]:
+def whitened(model: FittedModel) -> tuple[Array, Array]:
+    """Return the b and a of `likelihood`."""
     fit = model.fit
     return fit.beta_whitener @ model.beta, fit.alpha_whitener @ model.alpha[
         ..., fit.regression.equations, :
@@ -73,7 +74,7 @@ def _whitened(model: FittedModel) -> tuple[Array, Array]:
 
 def _variances_in_blocks(model: FittedModel, h: Array, g: Array) -> tuple[Array, Array]:
     """Return T times the variances, if every vector is free in `h`, and its loadings in `g`."""
-    fit, (b, a) = model.fit, _whitened(model)
+    fit, (b, a) = model.fit, whitened(model)
     root = transposed(np.linalg.cholesky(likelihood.precision(fit.z, b, a)))
     return (
         _shared_variance(fit.beta_whitener, h, root @ a),
@@ -83,7 +84,7 @@ def _variances_in_blocks(model: FittedModel, h: Array, g: Array) -> tuple[Array,
 
 def _variances(model: FittedModel, spans: Restrictions, jointly: bool) -> tuple[Array, Array]:
     """Return T times the variances, from the information under identifying restrictions."""
-    fit, (b, a) = model.fit, _whitened(model)
+    fit, (b, a) = model.fit, whitened(model)
     h = Columns.spanning(fit.beta_whitener, spans.vectors)
     u, v = likelihood.tangents(b, a, h, Columns.spanning(fit.alpha_whitener, spans.loadings))
     information = (transposed(u) @ u) * (transposed(v) @ likelihood.precision(fit.z, b, a) @ v)

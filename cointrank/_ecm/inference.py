@@ -24,6 +24,7 @@ from cointrank._ecm import (
 )
 from cointrank._ecm.constraints import Constraints, Imposed
 from cointrank._ecm.dynamics.methods import Dynamics
+from cointrank._ecm.dynamics.stability import Stability
 from cointrank._ecm.estimation import Estimate
 from cointrank._ecm.resampling import Bootstrap
 from cointrank._feedback import warn
@@ -117,6 +118,7 @@ class Inference(Dynamics):
         DataFrame
             Each relation has two columns, "lower" and "upper".
         """
+        warn([] if bootstrap == "wild" else self._variance_doubts)
         if bootstrap is None:
             return intervals.normal(self.beta, self.bse.to_numpy(), alpha)
         options, beta = Bootstrap.checked(bootstrap, draws, rng), self.beta.to_numpy()
@@ -274,6 +276,28 @@ class Inference(Dynamics):
         ]
         columns = [restrictions.SERIES_NULLS, ("statistic", "df", "pvalue")]
         return pd.DataFrame(rows, fit.sample.columns, pd.MultiIndex.from_product(columns))
+
+    def stability(self, draws: int = 499, rng: Any = None) -> Stability:
+        """Test whether the relations held throughout the sample, and say when they moved.
+
+        Parameters
+        ----------
+        draws : int
+            The draws of the wild bootstrap, from this model with its restrictions.
+        rng : int or numpy.random.Generator, optional
+            The bootstrap's randomness. By default a fixed seed, so results repeat.
+
+        Returns
+        -------
+        Stability
+
+        Raises
+        ------
+        ValueError
+            At rank 0 or full rank, or if the sample is too short to split.
+        """
+        options = Bootstrap.checked("wild", draws, rng)
+        return Stability(self._model, options, self._relations, self._model_doubts)
 
     def diagnostics(
         self, lags: int | None = None, *, convention: str | None = None

@@ -2,12 +2,12 @@
 
 Everything here is in coordinates that whiten the levels and the full-rank errors. With z the
 unrestricted estimate of b a', and E = z - b a', log det(I + E'E) is minus twice the
-log-likelihood of a row, up to a constant. The switching steps also take stacks of samples.
+log-likelihood of a row, up to a constant. The steps also take stacks of samples.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -22,7 +22,7 @@ from cointrank._numerics.subspace import complement
 _TRIAL, _MAX_ITERATIONS = 40, 1000  # for each start, and for the best of them
 _FEWEST_STARTS, _MOST_STARTS = 20, 120
 _SETTLED, _SAME = 1e-13, 1e-9  # differences in log det
-_SETTLED_DRAW, _MAX_SWITCHES = 1e-8, 200  # for a bootstrap's draw, which needs fewer digits
+_SETTLED_DRAW = 1e-8  # for a bootstrap's draw, which needs fewer digits
 
 
 def _ridged(gram: Array) -> Array:
@@ -52,8 +52,8 @@ class Columns(NamedTuple):
         """Whether every matrix is a member."""
         return len(self.owner) == self.offset.shape[-2] * self.offset.shape[-1]
 
-    def take(self, draws: Array) -> "Columns":
-        """Return those of some samples in a stack."""
+    def take(self, draws: Array | None) -> "Columns":
+        """Return those of some samples in a stack; None makes a stack of one."""
         return Columns(self.directions[draws], self.owner, self.offset[draws])
 
     def basis(self, column: int) -> Array:
@@ -94,9 +94,9 @@ class Maximum(NamedTuple):
     converged: bool = True
 
 
-def logdet(z: Array, b: Array, a: Array) -> float:
+def logdet(z: Array, b: Array, a: Array) -> Any:
     """Return log det(I + E'E), without forming a product, which a long step can make singular."""
-    return float(np.log1p(np.linalg.svd(z - b @ a.T, compute_uv=False) ** 2).sum())
+    return np.log1p(np.linalg.svd(z - b @ transposed(a), compute_uv=False) ** 2).sum(axis=-1)
 
 
 def precision(z: Array, b: Array, a: Array) -> Array:
@@ -170,60 +170,82 @@ def _switch(
     ), a
 
 
-def switch_to_convergence(
-    z: Array, b: Array, a: Array, vectors: Columns, loadings: Columns
-) -> tuple[Array, Array]:
-    """Return the maximum nearest to (b, a) in each sample of a stack."""
-    b, a, active, before = b.copy(), a.copy(), np.arange(len(z)), np.full(len(z), -np.inf)
-    for _ in range(_MAX_SWITCHES):
-        step = _switch(z[active], b[active], a[active], vectors.take(active), loadings.take(active))
-        b[active], a[active] = step
-        now = np.linalg.slogdet(precision(z[active], *step))[1]
-        rising = now - before > _SETTLED_DRAW
-        if not rising.any():
-            break
-        active, before = active[rising], now[rising]
-    return b, a
-
-
-def _derivatives(
-    z: Array, at: Maximum, vectors: Columns, loadings: Columns
-) -> tuple[Array, Array, Array]:
-    """Return the curvature, a scale for each parameter, and the score."""
-    errors, w, split = z - at.b @ at.a.T, precision(z, at.b, at.a), len(vectors.owner)
-    u, v = tangents(at.b, at.a, vectors, loadings)
-    x = errors.T @ u
-    uu, vv, vx = u.T @ u, v.T @ w @ v, v.T @ w @ x
-    curvature = (uu - x.T @ w @ x) * vv - vx * vx.T
-    product = vx.T[:split, split:] * (vectors.owner[:, None] == loadings.owner)
-    curvature[:split, split:] -= product
-    curvature[split:, :split] -= product.T
-    return curvature, uu.diagonal() * vv.diagonal(), vx.diagonal()
+def _diagonal(x: Array) -> Array:
+    return x.diagonal(0, -2, -1)
 
 
 def _concentrated_derivatives(z: Array, b: Array, vectors: Columns) -> tuple[Array, Array, Array]:
-    """The same in the vectors alone. With free loadings, log det is log |b'Mb| - log |b'b|."""
-    owner, root = vectors.owner, np.linalg.inv(np.linalg.cholesky(np.eye(len(z)) + z @ z.T))
+    """Return `_derivatives` with free loadings, when log det is log |b'Mb| - log |b'b|."""
+    owner, d = vectors.owner, vectors.directions
+    root = np.linalg.inv(np.linalg.cholesky(np.eye(z.shape[-2]) + z @ transposed(z)))
 
     def of_logdet(x: Array, d: Array) -> tuple[Array, Array, Array]:
         q, r = np.linalg.qr(x)
-        inverse, along = np.linalg.inv(r), q.T @ d
-        weights, cross = (inverse @ inverse.T)[owner[:, None], owner], (inverse @ along)[owner]
-        curvature = (d.T @ d - along.T @ along) * weights - cross * cross.T
-        return curvature, weights.diagonal(), -cross.diagonal()
+        inverse, along = np.linalg.inv(r)[..., owner, :], transposed(q) @ d
+        weights, cross = inverse @ transposed(inverse), inverse @ along
+        curvature = (transposed(d) @ d - transposed(along) @ along) * weights
+        return curvature - cross * transposed(cross), _diagonal(weights), -_diagonal(cross)
 
-    first, second = of_logdet(root @ b, root @ vectors.directions), of_logdet(b, vectors.directions)
+    first, second = of_logdet(root @ b, root @ d), of_logdet(b, d)
     return first[0] - second[0], np.abs(first[1] - second[1]), first[2] - second[2]
+
+
+def _derivatives(
+    z: Array, b: Array, a: Array, vectors: Columns, loadings: Columns
+) -> tuple[Array, Array, Array]:
+    """Return the curvature, a scale for each of the `unknowns`, and the score."""
+    if loadings.is_free:
+        return _concentrated_derivatives(z, b, vectors)
+    w, split, (u, v) = precision(z, b, a), len(vectors.owner), tangents(b, a, vectors, loadings)
+    x = transposed(z - b @ transposed(a)) @ u
+    uu, vv, xv = transposed(u) @ u, transposed(v) @ w @ v, transposed(x) @ w @ v
+    curvature = (uu - transposed(x) @ w @ x) * vv - xv * transposed(xv)
+    product = xv[..., :split, split:] * (vectors.owner[:, None] == loadings.owner)
+    curvature[..., :split, split:] -= product
+    curvature[..., split:, :split] -= transposed(product)
+    return curvature, _diagonal(uu) * _diagonal(vv), _diagonal(xv)
+
+
+def _stacked_step(
+    z: Array, b: Array, a: Array, vectors: Columns, loadings: Columns, damping: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Switch, and try one Newton step in each sample. Return b, a, log det and the next damping."""
+    b, a = _switch(z, b, a, vectors, loadings)
+    curvature, scale, score = _derivatives(z, b, a, vectors, loadings)
+    curvature += np.eye(score.shape[-1]) * (damping[:, None] * scale + 1e-300)[:, None]
+    step = np.linalg.solve(curvature, score[..., None])[:, : len(vectors.owner), 0]
+    new_b = b + vectors.move(step)
+    new_a = _best_loadings(z, new_b, a, loadings)
+    old, new = logdet(z, b, a), logdet(z, new_b, new_a)
+    is_better = new < old
+    b[is_better], a[is_better] = new_b[is_better], new_a[is_better]
+    return b, a, np.minimum(old, new), (damping * np.where(is_better, 0.1, 10)).clip(1e-9, 1e4)
+
+
+def nearest_maximum(
+    z: Array, b: Array, a: Array, vectors: Columns, loadings: Columns
+) -> tuple[Array, Array]:
+    """Return the maximum nearest to (b, a) in a sample, or in each of a stack."""
+    if z.ndim == 2:
+        b, a = nearest_maximum(z[None], b[None], a[None], vectors.take(None), loadings.take(None))
+        return b[0], a[0]
+    b, a, active = b.copy(), a.copy(), np.arange(len(z))
+    before, damping = np.full(len(z), np.inf), np.full(len(z), 1e-2)
+    for _ in range(_TRIAL):
+        b[active], a[active], now, damping = _stacked_step(
+            z[active], b[active], a[active], vectors.take(active), loadings.take(active), damping
+        )
+        if not (rising := before - now > _SETTLED_DRAW).any():
+            break
+        active, before, damping = active[rising], now[rising], damping[rising]
+    return b, a
 
 
 def _newton(
     z: Array, at: Maximum, vectors: Columns, loadings: Columns, damping: float
 ) -> tuple[Maximum, float]:
     """Step in all the parameters at once, damped until the likelihood rises; give the damping."""
-    if loadings.is_free:
-        curvature, scale, score = _concentrated_derivatives(z, at.b, vectors)
-    else:
-        curvature, scale, score = _derivatives(z, at, vectors, loadings)
+    curvature, scale, score = _derivatives(z, at.b, at.a, vectors, loadings)
     while damping < 1e4:
         try:
             step = _damped(curvature, scale, damping, score)

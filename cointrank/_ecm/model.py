@@ -191,10 +191,10 @@ class FittedModel:
     def _restricted_refit(self, fit: Fit, restrictions: Restrictions) -> "FittedModel":
         """Start from these estimates, which are the truth in samples drawn from this model."""
         cones, whiten_beta, whiten_alpha = restrictions.cones, fit.beta_whitener, fit.alpha_whitener
-        b, a = likelihood.switch_to_convergence(
+        b, a = likelihood.nearest_maximum(
             fit.z,
             whiten_beta @ self.beta,
-            whiten_alpha @ self.alpha[fit.regression.equations],
+            whiten_alpha @ self.alpha[..., fit.regression.equations, :],
             Columns.spanning(whiten_beta, cones.vectors),
             Columns.spanning(whiten_alpha, cones.loadings),
         )

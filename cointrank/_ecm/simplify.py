@@ -53,8 +53,8 @@ def bartlett_factor(model: FittedModel) -> float:
     for paths in resampling.samples(model, scheme, draws, np.random.default_rng(0)):
         drawn = fit.on(paths)
         b = np.linalg.qr(drawn.beta_whitener @ model.beta)[0]
-        known = np.linalg.slogdet(likelihood.precision(drawn.z, b, transposed(drawn.z) @ b))[1]
-        ratios.append(-known - drawn.moments.roots()[:, rank:].sum(axis=1))
+        known = likelihood.logdet(drawn.z, b, transposed(drawn.z) @ b)
+        ratios.append(known - drawn.moments.roots()[:, rank:].sum(axis=1))
     return max(fit.regression.rows * float(np.concatenate(ratios).mean()) / df, 1.0)
 
 
