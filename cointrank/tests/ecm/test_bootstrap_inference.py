@@ -59,14 +59,20 @@ def test_the_draws_follow_the_restricted_model_with_its_residuals_signs_flipped(
     inf = inference(DATA, deterministic="ci").restrict(IDENTIFIED)
     (y,), errors = samples(inf, "wild", 1), inf.errors - inf.errors.mean()
     steps, levels = np.diff(y, axis=0), np.column_stack([y, np.ones(150)])[1:-1]
-    shocks = steps[1:] - levels @ (inf.beta @ inf.alpha.T).to_numpy() - steps[:-1] @ inf.gamma.to_numpy().T
+    shocks = (
+        steps[1:]
+        - levels @ (inf.beta @ inf.alpha.T).to_numpy()
+        - steps[:-1] @ inf.gamma.to_numpy().T
+    )
     signs = shocks / errors.to_numpy()
     close(y[:2], DATA[:2], atol=1e-12)
     close(signs, np.sign(signs[:, :1]).repeat(4, axis=1), atol=1e-7)
 
 
 @no_doubts
-@pytest.mark.parametrize("kind", [None, "common", "identified", "identified by alpha", "weakly exogenous"])
+@pytest.mark.parametrize(
+    "kind", [None, "common", "identified", "identified by alpha", "weakly exogenous"]
+)
 def test_intervals_take_the_quantile_of_each_draws_t_ratio(kind):
     options, *restrictions = KINDS.get(kind, [{}])
 
