@@ -12,6 +12,7 @@ from cointrank._ecm.dynamics.forecast import Forecast
 from cointrank._ecm.dynamics.historical import HistoricalDecomposition
 from cointrank._ecm.dynamics.permanent import PermanentTransitory
 from cointrank._ecm.dynamics.responses import ImpulseResponses
+from cointrank._ecm.dynamics.stability import Stability
 from cointrank._ecm.dynamics.structural import StructuralShocks
 from cointrank._ecm.dynamics.variance import PersistenceProfile, VarianceDecomposition
 from cointrank._ecm.hypothesis import HypothesisTest
@@ -74,6 +75,7 @@ __all__ = [
     "RollingResults",
     "ScanPairsResults",
     "SelectRankResults",
+    "Stability",
     "StructuralShocks",
     "Summary",
     "UnitRoots",

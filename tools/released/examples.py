@@ -61,6 +61,7 @@ def objects() -> dict[str, Any]:
         "select_coint_rank()": cr.select_coint_rank(Y, 0, 1),
         "select_rank()": cr.select_rank(Y),
         "simulate.nielsen()": cr.simulate.nielsen(rng=0),
+        "stability()": inference.stability(39),
         "summary()": johansen.summary(),
         "test_beta()": johansen.test_beta([1, -1, 0]),
         "unit_roots()": cr.unit_roots(Y),
