@@ -41,7 +41,8 @@ def test_results_pickle_into_a_fresh_process():
 def test_threads_that_share_the_caches_agree():
     fits = [lambda y: cr.VarianceRatioRank(y[:100]).fit(0.2), *UNIT_FREE.values()]
     expected = [fit(DATA).summary().as_csv() for fit in fits]
-    for cached in (_by_trends.nulls_by_trends, _simulation._band, _surfaces.load):
+    _simulation._CACHE.clear()
+    for cached in (_by_trends.nulls_by_trends, _surfaces.load):
         cached.cache_clear()
     with ThreadPoolExecutor(16) as pool:
         assert list(pool.map(lambda fit: fit(DATA).summary().as_csv(), fits * 3)) == expected * 3

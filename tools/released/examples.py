@@ -60,8 +60,10 @@ def objects() -> dict[str, Any]:
         "scan_pairs()": cr.scan_pairs(Y),
         "select_coint_rank()": cr.select_coint_rank(Y, 0, 1),
         "select_rank()": cr.select_rank(Y),
+        "select_rank(expected)": cr.select_rank(Y, expected=["a - b"]),
         "simulate.nielsen()": cr.simulate.nielsen(rng=0),
         "stability()": inference.stability(39),
+        "stability()": inference.stability(draws=39),
         "summary()": johansen.summary(),
         "test_beta()": johansen.test_beta([1, -1, 0]),
         "unit_roots()": cr.unit_roots(Y),
@@ -121,6 +123,7 @@ def _dynamics() -> dict[str, Any]:
         "Granger causality": model.test_granger_causality("lrm", "ibo").statistic,
         "historical decomposition": model.historical_decomposition().frame.iloc[-1],
         "persistence profile": model.persistence_profile(4).frame,
+        "stability": model.stability(draws=39).frame["statistic"],
         "price discovery": pair.price_discovery(),
     }
 
