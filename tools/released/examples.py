@@ -63,7 +63,6 @@ def objects() -> dict[str, Any]:
         "select_rank(expected)": cr.select_rank(Y, expected=["a - b"]),
         "simulate.nielsen()": cr.simulate.nielsen(rng=0),
         "stability()": inference.stability(39),
-        "stability()": inference.stability(draws=39),
         "summary()": johansen.summary(),
         "test_beta()": johansen.test_beta([1, -1, 0]),
         "unit_roots()": cr.unit_roots(Y),
