@@ -141,11 +141,11 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
         moments = _persistence.Null(*(np.where(joint, a, b) for a, b in either))
     standardised, bootstrapped = moments.standardised(statistics), False
     draws = _DRAWS[np.searchsorted(_EDGES, standardised.max(axis=0))]
-    if draws.any() and (changes := volatility.changes_if_heavy_tailed(y, regressors)) is not None:
+    if draws.any() and (shocks := volatility.shocks_if_heavy_tailed(regression, r)) is not None:
         for j in np.flatnonzero(draws):
-            drift = rise[j:] * math.sqrt(len(changes) / n) if drift_in_null[j] else None
+            drift = rise[j:] * math.sqrt(len(shocks) / n) if drift_in_null[j] else None
             form = alone._replace(joint=bool(joint[j]))
-            if shift := volatility.distortion(changes @ vectors[0][:, j:], drift, form, draws[j]):
+            if shift := volatility.distortion(shocks @ vectors[0][:, j:], drift, form, draws[j]):
                 standardised[:, j], bootstrapped = (standardised[:, j] - shift[0]) / shift[1], True
     scores = moments.score(standardised)
     pvalues = ndtr(-scores[1])

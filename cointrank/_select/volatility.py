@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from cointrank._numerics import Array
+from cointrank._numerics.ecm import Regression
 from cointrank._numerics.linalg import combine, factor, triangular_inverse
-from cointrank._select.regressors import Regressors
 from cointrank.nulls import _persistence
 from cointrank.nulls._persistence import Form
 
@@ -19,23 +19,21 @@ _BLOCKS = 100  # the statistic's distribution is the same for sums over so many 
 _KURTOSIS_LEVEL = 0.05
 
 
-def changes_if_heavy_tailed(y: Array, regressors: Regressors) -> Array | None:
-    """Return the changes net of the regressors, unless Mardia's (1970) kurtosis is normal.
+def shocks_if_heavy_tailed(regression: Regression, r: Array) -> Array | None:
+    """Return the changes net of the lags and regressors, unless their kurtosis is normal.
 
-    Shifts in the variance, clusters of volatility and outliers all raise it.
+    Shifts in the variance, clusters of volatility and outliers all raise Mardia's (1970) measure.
     """
-    every = -(-len(y) // _MOST_ROWS)
-    changes = y[1::every] - y[:-1:every]
-    changes -= changes.mean(axis=0)
-    if regressors.exog.size or regressors.bends:
-        x = regressors.standardised[:, ::every].T
-        changes -= x @ np.linalg.lstsq(x, changes, rcond=None)[0]
-    n, p = changes.shape
-    if n <= p + 1 or not (r := factor(changes)).diagonal().all():
+    k, p, every = regression.short_run, regression.series, -(-regression.rows // _MOST_ROWS)
+    coefficients = np.linalg.solve(r[:k, :k], r[:k, -p:])
+    rows = (x[::every] for x in regression.blocks())
+    shocks = np.vstack([x[:, -p:] - x[:, :k] @ coefficients for x in rows])[:_MOST_ROWS]
+    n = len(shocks)
+    if n <= p + 1 or not (root := factor(shocks)).diagonal().all():
         return None
-    distances = n * np.square(combine(changes, triangular_inverse(r))).sum(axis=1)
+    distances = n * np.square(combine(shocks, triangular_inverse(root))).sum(axis=1)
     excess = distances @ distances / n - p * (p + 2) * (n - 1) / (n + 1)
-    return changes if excess > -ndtri(_KURTOSIS_LEVEL) * math.sqrt(8 * p * (p + 2) / n) else None
+    return shocks if excess > -ndtri(_KURTOSIS_LEVEL) * math.sqrt(8 * p * (p + 2) / n) else None
 
 
 @cache
@@ -46,21 +44,21 @@ def _signs() -> Array:
 
 
 def distortion(
-    changes: Array, drift: Array | None, form: Form, draws: int
+    shocks: Array, drift: Array | None, form: Form, draws: int
 ) -> tuple[Array, Array] | None:
     """Return the mean and spread of the standardised statistics, with a constant and a trend.
 
-    The walks are sums of the trends' `changes`, each date's with a random sign, and any `drift`
+    The walks are sums of the trends' `shocks`, each date's with a random sign, and any `drift`
     over the whole sample (Cavaliere, Rahbek and Taylor, 2010). None if they are too many.
     """
-    n, k = changes.shape
+    n, k = shocks.shape
     length = max(n // max(_BLOCKS, 4 * k), 1)
     blocks = n // length
     if (draws := min(int(_WORK / (blocks * k * k)), draws)) < _FEWEST_DRAWS:
         return None
     starts = np.arange(blocks + 1) * n // blocks
     rows = starts[:-1, None] + np.arange(length + 1)
-    pieces = changes[np.minimum(rows, n - 1)] * (rows < starts[1:, None])[..., None]
+    pieces = shocks[np.minimum(rows, n - 1)] * (rows < starts[1:, None])[..., None]
     sums = pieces.swapaxes(1, 2) @ _signs()[np.minimum(rows, n - 1), :draws].astype(float)
     if drift is not None:
         sums += drift[:, None] / blocks

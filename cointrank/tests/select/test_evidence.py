@@ -86,7 +86,7 @@ def test_a_moving_average_keeps_the_size_that_lags_lose():
         dickey_fuller.test(x, np.eye(2), np.zeros(2, bool), nothing(500)) for x in np.hsplit(u, 500)
     ]
     assert np.mean([x.is_noisy for x in tests]) > 0.9 and np.mean(lagged.root > 2.44) > 0.15
-    assert_rate(np.ravel([x.root for x in tests]) > 2.44, 0.05)  # Leybourne's 5% point
+    assert_rate(np.ravel([x.root for x in tests]) > 2.44, 0.05)  # the 5% point of Leybourne's test
 
 
 @pytest.mark.parametrize(
@@ -96,9 +96,10 @@ def test_a_moving_average_keeps_the_size_that_lags_lose():
         (False, 0, 1, 2.57, 0.10),
         (False, 1, 1, 3.41, 0.05),  # and with a trend
         (False, 1, 1, 3.96, 0.01),
+        (True, 0, 1, 2.435, 0.05),  # Leybourne's test, with a constant
     ],
 )
-def test_one_trend_gives_fullers_critical_values(both_ways, trend, trends, quantile, level):
+def test_one_trend_gives_the_known_critical_values(both_ways, trend, trends, quantile, level):
     null = _persistence.null(Form(both_ways, False), 5000, trends, trends, (False,))
     assert norm.sf(null.score(null.standardised(quantile))[trend, 0]) == pytest.approx(level, 0.2)
 
@@ -143,5 +144,5 @@ def test_the_bootstrap_restores_the_level_when_the_variance_shifts(monkeypatch):
         return [search(x.cumsum(axis=0), nothing(120), 0).rank(0.1) > 0 for x in e]
 
     assert_rate(rejections(), 0.1)
-    monkeypatch.setattr("cointrank._select.volatility.changes_if_heavy_tailed", lambda *_: None)
+    monkeypatch.setattr("cointrank._select.volatility.shocks_if_heavy_tailed", lambda *_: None)
     assert np.mean(rejections()) > 0.17
