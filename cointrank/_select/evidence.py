@@ -23,7 +23,7 @@ from cointrank._select.search import WIDE, Search, search
 from cointrank.nulls._by_trends import RankTest
 
 EXPECTED_SHARE = 2 / 3  # of the level; it passes on to the search if every such combination reverts
-PAIRS_SHARE = 0.2  # of what is left, beyond `WIDE` series
+PAIRS_SHARE = 0.1  # of what is left, beyond `WIDE` series
 _ROWS_FOR_PAIRS = 500  # evenly spaced ones: power depends on the span, and hardly on the rows
 
 
