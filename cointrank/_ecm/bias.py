@@ -5,7 +5,7 @@ twice: once from the model that generated it, and once from its own fit.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from cointrank._numerics import Array
 from cointrank._numerics.linalg import transposed
 
 _SHARES = (1, 0.75, 0.5, 0.25, 0)  # of the correction: the most that leaves a draw stable
+_FIRST_ROUND = 100  # draws that measure a bias, before others are drawn without it
 _CELLS_AT_ONCE = 4_000_000
 
 
@@ -62,6 +63,24 @@ def _is_stable(beta: Array, alpha: Array, gamma: Array) -> Array:
         for _ in range(12):
             power = power @ power
         return np.asarray(np.abs(power.trace(0, 1, 2)) <= size)
+
+
+def corrected(model: FittedModel, bootstrap: Bootstrap) -> FittedModel:
+    """Return the model to draw from, with the bias of alpha removed if it stays stable."""
+    bootstrap.require_feasible(model.sample.values.shape)
+    if model.restrictions is not None and 2 in model.restrictions.normalisations:
+        return model  # the user fixed the size of a loading
+    first = bootstrap._replace(draws=min(bootstrap.draws, _FIRST_ROUND))
+    fits = resampling.fits(model, first, model.refit_cells)
+    error = (
+        np.concatenate([_aligned(model, model.refit(fit))[1] for fit in fits]).mean(axis=0)
+        - model.alpha
+    )
+    for share in _SHARES[:-1]:
+        slower = replace(model, alpha=model.alpha - share * error)
+        if _is_stable(model.beta[None], slower.alpha[None], slower.gamma[None])[0]:
+            return slower
+    return model
 
 
 def corrected_draws(model: FittedModel, bootstrap: Bootstrap) -> Iterator[FittedModel]:

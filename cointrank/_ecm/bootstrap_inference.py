@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cointrank._ecm import estimation, resampling
+from cointrank._ecm import bias, estimation, resampling
 from cointrank._ecm.constraints import Constraints
 from cointrank._ecm.estimation import Estimate
 from cointrank._ecm.fitting import Fit
@@ -69,7 +69,7 @@ def margins(estimate: Estimate, alpha: float, bootstrap: Bootstrap) -> Array:
     if not (free := estimate.bse > 0).any():
         return estimate.bse
     ratios = []
-    for fit in resampling.fits(model, bootstrap, model.refit_cells):
+    for fit in resampling.fits(bias.corrected(model, bootstrap), bootstrap, model.refit_cells):
         again = model.refit(fit)
         variances = estimation.variances(again, estimate.needs_alpha)[0] / fit.divisor(
             estimate.free

@@ -109,7 +109,8 @@ class Inference(Dynamics):
             The chance that an interval misses.
         bootstrap : {"wild", "iid"}, optional
             Take the quantile of the absolute t-ratio from samples drawn from this model, in place
-            of the normal one, which is too small in a few hundred rows.
+            of the normal one, which is too small in a few hundred rows. The loadings that generate
+            them are corrected for bias.
         draws, rng : optional
             As for `restrict`.
 

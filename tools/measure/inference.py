@@ -97,9 +97,9 @@ def table(measure, headings, cells, samples):
         print(f"{name:22}  {rows:4}", *shown, f"{samples - len(outcomes):7}", sep="  ", flush=True)
 
 
-def main(which, samples=1000):
+def main(which, samples=None):
     warnings.simplefilter("ignore", cr.CointegrationWarning)
-    samples = int(samples)
+    samples = int(samples or (1000 if which == "restrictions" else 600))
     cells = [(name, design, 500 if "shocks" in name else 120) for name, design in STABLE.items()]
     cells += [(name, STABLE[name], 500) for name in ("pair, root 0.8", "3 series, rank 1")]
     if which == "restrictions":
@@ -108,7 +108,7 @@ def main(which, samples=1000):
         tests = ["eigenvalues", " beta", "  end"]
         table(stability, tests, cells, samples)
         print()
-        table(stability, tests, [(*x, 500) for x in UNSTABLE.items()], samples // 5)
+        table(stability, tests, [(*x, 500) for x in UNSTABLE.items()], samples // 3)
 
 
 if __name__ == "__main__":

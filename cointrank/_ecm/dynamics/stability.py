@@ -13,7 +13,7 @@ from cointrank._display.settings import Setting
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
 from cointrank._display.words import listed
-from cointrank._ecm import fitting, resampling, restrictions
+from cointrank._ecm import bias, fitting, resampling, restrictions
 from cointrank._ecm.dynamics.constancy import Layout, Paths, without_the_end
 from cointrank._ecm.model import FittedModel
 from cointrank._ecm.resampling import Bootstrap
@@ -53,7 +53,7 @@ def _drawn(model: FittedModel, layout: Layout, bootstrap: Bootstrap) -> Array:
         min(regression.rows, 5000) * regression.width,
         model.refit_cells,
     )
-    fits = resampling.fits(model, bootstrap, cells)
+    fits = resampling.fits(bias.corrected(model, bootstrap), bootstrap, cells)
     return np.concatenate([Paths.of(model.refit(fit), layout).statistics for fit in fits])
 
 

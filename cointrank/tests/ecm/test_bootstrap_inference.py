@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cointrank as cr
-from cointrank._ecm import resampling
+from cointrank._ecm import bias, resampling
 from cointrank.tests.helpers import doubt, no_doubts, pair
 
 ALPHA = [[-0.4, 0.0], [0.0, -0.4], [0.2, 0.2], [0.0, 0.0]]
@@ -31,9 +31,11 @@ def inference(data, **options):
     return cr.Johansen(data, **options).fit(1, rank=2).inference(on=["y1", "y2"])
 
 
-def samples(inf, scheme, draws):
-    model = inf._model
-    return model.simulate(resampling.of_residuals(model, scheme)(draws, np.random.default_rng(0)))
+def samples(inf, scheme, draws, corrected=False):
+    model, rng = inf._model, np.random.default_rng(0)
+    if corrected:
+        model = bias.corrected(model, resampling.Bootstrap(scheme, draws, rng))
+    return model.simulate(resampling.of_residuals(model, scheme)(draws, rng))
 
 
 def share(draws, statistic):
@@ -80,11 +82,24 @@ def test_intervals_take_the_quantile_of_each_draws_t_ratio(kind):
         return inference(y, **options).restrict(*restrictions) if kind else inference(y)
 
     inf = fitted(DATA)
-    ratios = [abs(x.beta - inf.beta) / x.bse for x in map(fitted, samples(inf, "iid", 4))]
+    ratios = [abs(x.beta - inf.beta) / x.bse for x in map(fitted, samples(inf, "iid", 4, True))]
     margins = np.nan_to_num(np.sort(ratios, axis=0)[2]) * inf.bse  # the third of four covers 3 / 5
     limits = inf.conf_int(0.4, bootstrap="iid", draws=4)
     close(limits.xs("upper", axis=1, level=1), inf.beta + margins, atol=2e-3)
     close(limits.xs("lower", axis=1, level=1), inf.beta - margins, atol=2e-3)
+
+
+@no_doubts
+def test_the_correction_removes_most_of_the_bias_in_the_speed_of_adjustment():
+    options, speeds = resampling.Bootstrap("wild", 20, np.random.default_rng(0)), []
+    for seed in range(100):
+        data = cr.simulate.vecm([-0.15, 0.15], [1, -1], 100, rng=seed).data
+        model = cr.Johansen(data).fit(0, rank=1).inference()._model
+        speeds.append(
+            [-x.beta[:2, 0] @ x.alpha[:, 0] for x in (model, bias.corrected(model, options))]
+        )
+    before, after = np.mean(speeds, axis=0) - 0.3
+    assert abs(after) < before / 2
 
 
 def test_series_tests_are_those_of_restrict():
