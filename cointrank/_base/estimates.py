@@ -107,23 +107,21 @@ class Estimates(Results, Generic[F]):
             *record.description.notes,
         ]
 
-    def _pivots(self) -> list[int]:
-        return subspace.pivots(self._record.beta * self._record.sample.scale[:, None])
+    def _pivots(self, beta: Array) -> list[int]:
+        return subspace.pivots(beta * self._record.sample.scale[:, None])
 
     @contextmanager
-    def _normalising(self, on: Any) -> Iterator[list[int]]:
-        """Give the rows to normalise on, and name them if that fails."""
-        sample = self._record.sample
-        rows = self._pivots() if on is None else positions(sample.columns, on)
-        if rows and not self.rank:
-            raise ValueError(
-                "The rank is 0, so there is no relation to normalise. Leave `on` out, or impose "
-                f"a rank, as in Johansen(endog).fit(rank={len(rows)})."
+    def _normalising(self, on: Any, beta: Array) -> Iterator[list[int]]:
+        """Give the rows to normalise these vectors on, and name them if that fails."""
+        sample, rank = self._record.sample, beta.shape[1]
+        rows = self._pivots(beta) if on is None else positions(sample.columns, on)
+        if len(rows) != rank:
+            wanted = (
+                f"`on` must name {rank} series" if rank else "there is no relation to normalise"
             )
-        if len(rows) != self.rank:
             raise ValueError(
-                f"The rank is {self.rank}, so `on` must name {self.rank} series. Leave it out, or "
-                f"impose another rank, as in Johansen(endog).fit(rank={len(rows)})."
+                f"The rank is {rank}, so {wanted}. Leave `on` out, or impose another rank with "
+                f"inference(on, rank={len(rows)})."
             )
         try:
             yield rows
@@ -148,7 +146,7 @@ class Estimates(Results, Generic[F]):
             A column for each relation, named after the series it is normalised on.
         """
         sample = self._record.sample
-        with self._normalising(on) as rows:
+        with self._normalising(on, self._record.beta) as rows:
             vectors = subspace.normalized(self._record.beta, rows, sample.scale)
         return pd.DataFrame(vectors, sample.columns, sample.columns[rows])
 

@@ -68,7 +68,7 @@ class CointegrationResults(Tables[F], Plots[F]):
             searched = fitting.candidates(record.sample, spec._replace(lags=None))
         return fitting.lag_selection(record.sample, spec, max(searched[-1], spec.lags or 0))
 
-    def inference(self, on: Any = None) -> Inference:
+    def inference(self, on: Any = None, *, rank: int | None = None) -> Inference:
         """Return the error-correction model at this rank, with standard errors and tests.
 
         It is fitted by maximum likelihood, with the nearest deterministic terms, and this
@@ -81,6 +81,9 @@ class CointegrationResults(Tables[F], Plots[F]):
         ----------
         on : label or list of labels, optional
             The series to normalise on, as for `normalize`.
+        rank : int, optional
+            Another rank to impose, such as one within `select_rank`'s range. The terms, the lags
+            and any adjustment stay as they are.
 
         Returns
         -------
@@ -96,9 +99,13 @@ class CointegrationResults(Tables[F], Plots[F]):
         record, sample, fit = self._record, self._record.sample, self._record.fit
         doubts = [*record.orders.doubts, *record.description.differences]
         notes = [*record.size_doubts, *sample.doubts, *sample.notes, *removed.notes(fit)]
-        if not record.is_maximum_likelihood:
+        beta, most = record.beta, len(fit.regression.equations)
+        if rank is not None and (rank := _checks.integer(rank, "rank", 0, most)) != self.rank:
+            beta = fit.vectors[: sample.width, :rank]
+            notes.append(f"The rank of {rank} is imposed, in place of {self.rank}.")
+        elif not record.is_maximum_likelihood:
             notes.append(self._other_estimate())
-        with self._normalising(on) as rows:
+        with self._normalising(on, beta) as rows:
             inference = Inference(estimation.unrestricted(fit, rows), rows, doubts, notes)
         warn(record.orders.doubts)
         return inference

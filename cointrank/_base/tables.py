@@ -69,7 +69,7 @@ class Tables(Estimates[F]):
         record, sample = self._record, self._record.sample
         if self.rank in (0, sample.width):
             return []
-        rows = self._pivots()
+        rows = self._pivots(record.beta)
         on = [sample.names[i] for i in rows]
         frame = pd.DataFrame(self.normalize().to_numpy(), sample.names, on)
         if (terms := record.terms) is not None:

@@ -65,11 +65,6 @@ def is_crowded(regression: Regression) -> bool:
     return p > 7 and 10 * regression.lags * p**2 > regression.y.shape[-2]
 
 
-def describe(lags: int, searched: range) -> str:
-    """Say for a summary how the lags came about."""
-    return str(lags) + f" (chosen from 0 to {searched[-1]})" * (len(searched) > 1)
-
-
 def hannan_quinn(log_det: Array, coefficients: int, rows: int) -> Any:
     """Return the best lag, given log det at 0, 1, ... lags and the coefficients that each adds."""
     cost = 2 * math.log(math.log(rows)) * coefficients / rows

@@ -18,7 +18,9 @@ SERIES_NULLS = ("exclusion", "weak_exogeneity", "stationarity")
 def require_relations(rank: int, purpose: str = "to restrict") -> None:
     """Refuse rank 0."""
     if not rank:
-        raise ValueError(f"At rank 0 there is no relation {purpose}. Impose one with fit(rank=1).")
+        raise ValueError(
+            f"At rank 0 there is no relation {purpose}. Impose one with inference(rank=1)."
+        )
 
 
 def likelihood_ratio(fit: Fit, rank: int, null: str, logdet: float, df: int) -> HypothesisTest:
@@ -87,7 +89,7 @@ def by_series(fit: Fit, rank: int) -> list[list[HypothesisTest]]:
     if rank == p:
         raise ValueError(
             "At full rank every series is stationary, enters a relation and adjusts, so there is "
-            "nothing to test. Impose a lower rank with fit(rank=...)."
+            "nothing to test. Impose a lower rank with inference(rank=...)."
         )
     _checks.work(3e3 * p**4, "series_tests", "Use fewer series.")
     rows = []

@@ -11,14 +11,6 @@ from cointrank._input.sample import Sample
 # The case nearest to a method that removes nothing, a constant, or a constant and time.
 NEAREST_CASE = {"n": "n", "c": "ci", "ct": "coli"}
 
-CASE_WORDS = {
-    "n": "none (case 1)",
-    "ci": "restricted constant (case 2)",
-    "co": "unrestricted constant (case 3)",
-    "coli": "unrestricted constant, restricted trend (case 4)",
-    "colo": "unrestricted constant and trend (case 5)",
-}
-
 
 class Break(NamedTuple):
     """The first row of a new regime, after a level "shift" or a trend break, a "bend"."""

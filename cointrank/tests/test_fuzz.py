@@ -43,12 +43,16 @@ OPTIONS = {
     cr.EigenCointegration: (
         some(trend=TREND),
         some(
-            j0=one_of(5, 5, 0), rule=one_of("pp", "ratio", "ic3", "acf"), whiten=FLAG, signif=LEVEL
+            j0=one_of(5, 5, 0),
+            lags=one_of(None),
+            rule=one_of("pp", "ratio", "ic3", "acf"),
+            whiten=FLAG,
+            signif=LEVEL,
         ),
     ),
     cr.VarianceRatioRank: (
         some(trend=TREND),
-        some(d1=one_of(0.1, 1), d=one_of(0.6, 2, "estimate"), signif=LEVEL),
+        some(d1=one_of(0.1, 1), d=one_of(0.6, 2, "estimate"), pad=FLAG, signif=LEVEL),
     ),
     cr.PenalizedECM: (
         some(trend=TREND),
@@ -64,7 +68,7 @@ OPTIONS = {
         some(
             m=one_of(2, 5),
             bandwidth=one_of(3, 9),
-            rule=one_of("criterion"),
+            rule=one_of("criterion", "gap"),
             whiten=FLAG,
             taper=LAGS,
             skip=LAGS,
@@ -212,6 +216,37 @@ def test_select_rank(data):
         assert res.orders.sum() == len(res.eigenvalues)
 
 
+FEATURES = [
+    lambda inf, shocks: inf.irf(3, shocks=shocks, draws=41),
+    lambda inf, shocks: inf.fevd(3, shocks=shocks),
+    lambda inf, shocks: inf.historical_decomposition(shocks=shocks),
+    lambda inf, shocks: inf.persistence_profile(3),
+    lambda inf, shocks: inf.decompose(),
+    lambda inf, shocks: inf.decompose("beveridge_nelson"),
+    lambda inf, shocks: inf.get_forecast(2),
+    lambda inf, shocks: inf.identify(np.where(np.tri(len(inf.alpha)), np.nan, 0), draws=5),
+    lambda inf, shocks: inf.stability(41),
+    lambda inf, shocks: inf.simplify(),
+]
+
+
+@given(
+    data=tables(),
+    case=CASE,
+    rank=one_of(1, 1, 1, 0, 2),
+    shocks=one_of("cholesky", "permanent"),
+    features=st.lists(st.sampled_from(FEATURES), min_size=3, max_size=3, unique=True),
+)
+def test_dynamics(data, case, rank, shocks, features):
+    for feature in features:
+        with cleanly(data):
+            inf = cr.Johansen(data, deterministic=case, missing="drop").fit(rank=rank).inference()
+            result = feature(inf, shocks)
+            exports(result.summary())
+            if isinstance(result, cr.ImpulseResponses):
+                assert np.isfinite(result.conf_int().to_numpy()).all()
+
+
 @given(data=tables(), det_order=one_of(-1, 0, 1), lags=LAGS, signif=LEVEL)
 def test_drop_ins(data, det_order, lags, signif):
     with cleanly(data):
@@ -284,9 +319,9 @@ def test_nulls(trends, nobs, x, trend, case, d):
         partial(cr.nulls.unit_root, trends, trend),
     ):
         with cleanly():
-            own = null(nobs=nobs)
-            assert own.sf(x) + own.cdf(x) == pytest.approx(1)
-            assert own.isf(0.01) > own.isf(0.5) > own.isf(0.99)
+            law = null(nobs=nobs)
+            assert law.sf(x) + law.cdf(x) == pytest.approx(1)
+            assert law.isf(0.01) > law.isf(0.5) > law.isf(0.99)
 
 
 SMALL, REAL = one_of(1, 2, 3), one_of(0.0, 0.5, 1.0)

@@ -37,7 +37,7 @@ def _require_testable(model: FittedModel) -> None:
     if model.rank == model.sample.width:
         raise ValueError(
             "At full rank every series is stationary, so there are no vectors whose stability "
-            "could be tested. Impose a lower rank with fit(rank=...)."
+            "could be tested. Impose a lower rank with inference(rank=...)."
         )
 
 

@@ -171,7 +171,7 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
         size = p**2 * (tried + 1) + p * (record.deterministic != "n") + 2 - record.equal
         return lags.criteria(-2 * llf / n - p * (1 + math.log(2 * math.pi)), size, tried, n)
 
-    def inference(self, on: Any = None) -> Inference:
+    def inference(self, on: Any = None, *, rank: int | None = None) -> Inference:
         """Return the I(1) error-correction model at this rank, and warn that it is not this one.
 
         It imposes d = b = 1 and chooses its own lags, so its standard errors and tests hold only
@@ -182,12 +182,14 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
         ----------
         on : label or list of labels, optional
             The series to normalise on, as for `normalize`.
+        rank : int, optional
+            Another rank to impose.
 
         Returns
         -------
         Inference
         """
-        inference = super().inference(on)
+        inference = super().inference(on, rank=rank)
         warn(self._record.description.differences)
         return inference
 
@@ -239,7 +241,7 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
 
     def _vector_tables(self) -> list[Table]:
         record, tables = self._record, super()._vector_tables()
-        names, rows = record.sample.names, self._pivots()
+        names, rows = record.sample.names, self._pivots(record.beta)
         if tables:
             on, block = [names[i] for i in rows], record.beta[rows]
             loadings = pd.DataFrame(self.alpha.to_numpy() @ block.T, names, on)

@@ -119,3 +119,14 @@ def test_the_summary_of_a_long_sample_takes_few_copies():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert "ARCH, 4 lags" in str(summary) and peak < 8 * y.nbytes
+
+
+def test_inference_takes_another_rank_with_the_same_terms():
+    model = cr.Johansen(np.c_[pair(), walks(300, 1, 1)], seasons=4)
+    imposed = model.fit().inference(["y1", "y3"], rank=2)
+    close(imposed.beta, model.fit(rank=2).inference(["y1", "y3"]).beta)
+    assert "The rank of 2 is imposed, in place of 1." in imposed.notes
+    with pytest.raises(ValueError, match=r"inference\(on, rank=2\)"):
+        model.fit().inference(["y1", "y3"])
+    with pytest.raises(ValueError, match="rank must be from 0 to 3"):
+        model.fit().inference(rank=4)
