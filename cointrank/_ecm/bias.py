@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from cointrank._ecm import resampling
+from cointrank._ecm.likelihood import Columns
 from cointrank._ecm.model import FittedModel
 from cointrank._ecm.resampling import Bootstrap
 from cointrank._numerics import Array
@@ -68,14 +69,18 @@ def _is_stable(beta: Array, alpha: Array, gamma: Array) -> Array:
 def corrected(model: FittedModel, bootstrap: Bootstrap) -> FittedModel:
     """Return the model to draw from, with the bias of alpha removed if it stays stable."""
     bootstrap.require_feasible(model.sample.values.shape)
-    if model.restrictions is not None and 2 in model.restrictions.normalisations:
-        return model  # the user fixed the size of a loading
-    first = bootstrap._replace(draws=min(bootstrap.draws, _FIRST_ROUND))
-    fits = resampling.fits(model, first, model.refit_cells)
+    fit, first = model.fit, bootstrap._replace(draws=min(bootstrap.draws, _FIRST_ROUND))
+    refits = map(model.refit, resampling.fits(model, first, model.refit_cells))
+    # The mean of alpha beta', regressed on the relations, does not depend on their normalisation.
+    mean = sum((x.beta @ transposed(x.alpha)).sum(axis=0) for x in refits) / first.draws
     error = (
-        np.concatenate([_aligned(model, model.refit(fit))[1] for fit in fits]).mean(axis=0)
+        np.linalg.lstsq(fit.beta_whitener @ model.beta, fit.beta_whitener @ mean, None)[0].T
         - model.alpha
     )
+    if model.restrictions is not None:
+        allowed = Columns.spanning(fit.alpha_whitener, model.restrictions.cones.loadings)
+        kept = allowed.move(allowed.pull(fit.alpha_whitener @ error[fit.regression.equations]))
+        error = fit.regression.by_series(np.linalg.solve(fit.alpha_whitener, kept))
     for share in _SHARES[:-1]:
         slower = replace(model, alpha=model.alpha - share * error)
         if _is_stable(model.beta[None], slower.alpha[None], slower.gamma[None])[0]:

@@ -53,7 +53,7 @@ def by_series(
     def one(test: HypothesisTest, imposed: list[list[Constraints]]) -> HypothesisTest:
         if not test.df:
             return test
-        model = estimation.restricted(fit, on, *imposed).model
+        model = estimation.restricted(fit, on, imposed[0], imposed[1]).model
         if model.is_explosive:
             return replace(test, pvalue=np.nan)
         return tested(model, test, bootstrap, bar)

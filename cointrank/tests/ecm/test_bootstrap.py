@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cointrank as cr
-from cointrank.tests.helpers import assert_rate, doubt, frame, no_doubts, walks
+from cointrank.tests.helpers import assert_uniform, doubt, frame, no_doubts, walks
 
 DATA = frame(200)
 
@@ -13,7 +13,9 @@ def test_the_wild_bootstrap_holds_its_size_when_the_variance_triples():
     models = [
         cr.Johansen((spread * rng.standard_normal((100, 3))).cumsum(axis=0)) for _ in range(600)
     ]
-    assert_rate([m.fit(0, bootstrap="wild", draws=99, rng=rng).rank > 0 for m in models], 0.05)
+    tests = [m.fit(0, bootstrap="wild", draws=99, rng=rng).rank_test for m in models]
+    # The p-values are multiples of 0.01; spread each over the step below it.
+    assert_uniform([test["pvalue"][0] - rng.uniform(0, 0.01) for test in tests])
     assert np.mean([m.fit(0).rank > 0 for m in models]) > 0.15
 
 
@@ -24,12 +26,13 @@ def test_draws_come_from_each_null_rank(kind, case):
     model = cr.Johansen(frame(800), deterministic=case, seasons=4)
     drawn, tabulated = model.fit(1, bootstrap=kind, draws=1999), model.fit(1)
     assert drawn.rank == 1
-    np.testing.assert_allclose(
-        drawn.rank_test["pvalue"][:2], tabulated.rank_test["pvalue"][:2], atol=0.05
-    )
-    np.testing.assert_allclose(
-        drawn.trace_stat_crit_vals[:2], tabulated.trace_stat_crit_vals[:2], rtol=0.1
-    )
+    ours, theirs = (x.rank_test["pvalue"][:2] for x in (drawn, tabulated))
+    assert (abs(ours - theirs) <= 3.3 * np.sqrt(theirs * (1 - theirs) / 1999) + 1 / 1999).all()
+    for rank in 0, 1:  # the tabulated p-values of the draws' 10%, 5% and 1% points
+        null = cr.nulls.johansen(3 - rank, deterministic=case, nobs=798)
+        levels, critical = np.array([0.1, 0.05, 0.01]), drawn.trace_stat_crit_vals[rank]
+        errors = np.sqrt(levels * (1 - levels) / 1999)
+        assert (abs(null.sf(critical) - levels) <= 3.3 * errors).all()
 
 
 def test_the_same_call_gives_the_same_result():

@@ -114,10 +114,11 @@ def test_a_change_is_found_and_dated(row, change, date):
 
 
 def test_one_relation_of_several_can_break_down():
-    y = np.hstack([pair(0), pair(1, loose=100), pair(2)])
-    result = stability(y, rank=3)
-    assert result.frame.loc["end", "pvalue"] < 0.05
-    assert "y3" in result.plot().axes[0].get_title("left")
+    panels = (np.hstack([pair(x), pair(x + 1, loose=100), pair(x + 2)]) for x in range(0, 24, 3))
+    results = [stability(y, rank=3) for y in panels]
+    assert np.mean([x.frame.loc["end", "pvalue"] <= 0.05 for x in results]) >= 0.75
+    clearest = max(results, key=lambda x: x.frame.loc["end", "statistic"])
+    assert "y3" in clearest.plot().axes[0].get_title("left")
 
 
 @pytest.mark.parametrize("case", ["ci", "co", "coli"])
