@@ -23,7 +23,7 @@ from cointrank._select.search import WIDE, Search, search
 from cointrank.nulls._by_trends import RankTest
 
 EXPECTED_SHARE = 2 / 3  # of the level; it passes on to the search if every such combination reverts
-PAIRS_SHARE = 0.1  # of what is left, beyond `WIDE` series
+PAIRS_SHARE = 0.25  # of what is left, beyond `WIDE` series
 _ROWS_FOR_PAIRS = 500  # evenly spaced ones: power depends on the span, and hardly on the rows
 
 
@@ -125,11 +125,19 @@ def _holm(pvalues: Array) -> Array:
 
 
 def _pairs(y: Array, free: Array, level: float) -> tuple[Array, Array, Array]:
-    """Return the links among the `free` series, their Bonferroni p-values, and the trends left."""
-    identity, count = np.eye(y.shape[1]), int(free.sum())
-    groups = find_groups(y[:: max(len(y) // _ROWS_FOR_PAIRS, 1), free], level, familywise=True)
+    """Return the links among the `free` series, their adjusted p-values, and the trends left.
+
+    The adjustment is Benjamini and Hochberg's. Where there is no link, it bounds the chance of any.
+    """
+    identity, y = np.eye(y.shape[1]), y[:: max(len(y) // _ROWS_FOR_PAIRS, 1)]
+    free = free & ((np.diff(y, axis=0) == 0).mean(axis=0) < 0.5)  # a peg has no volatility
+    if (count := int(free.sum())) < 2:
+        return identity[:, :0], np.empty(0), identity
+    with np.errstate(divide="ignore", invalid="ignore"):  # nor has a series while it is halted
+        groups = find_groups(y[:, free], level)
     trends = np.hstack([identity[:, free] @ groups.trends, identity[:, ~free]])
-    return identity[:, free] @ groups.vectors, groups.pvalues * count * (count - 1) / 2, trends
+    pvalues = groups.pvalues * count * (count - 1) / 2 / np.arange(1, len(groups.pvalues) + 1)
+    return identity[:, free] @ groups.vectors, np.maximum.accumulate(pvalues), trends
 
 
 def _unpredicted(y: Array, relations: Array, regressors: Regressors) -> Array:
@@ -163,7 +171,7 @@ def assess(sample: Sample, regressors: Regressors, signif: float, expected: Arra
     combinations, basis = [*reverting], np.eye(p)
 
     free = ~np.any([np.zeros(p), *(x.vector for x in reverting)], axis=0)
-    if p > WIDE and free.sum() > 1 and n >= FEWEST_ROWS and not sample.exog.size:
+    if p > WIDE and n >= FEWEST_ROWS and not sample.exog.size:
         links, pvalues, basis = _pairs(y, free, signif * share * PAIRS_SHARE)
         pvalues = np.minimum(pvalues / (share * PAIRS_SHARE), np.nextafter(signif, 0))
         combinations += [alone("pair", *link) for link in zip(links.T, pvalues, strict=True)]

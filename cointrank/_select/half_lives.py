@@ -77,7 +77,8 @@ def _interval(search: Search, trend: bool, j: int, rank: int, trends: int) -> Ar
     largest = math.sqrt(n * math.log(2))  # the signal of white noise
     signal = np.linspace(0, min(max(float(bic.root), 2 * math.sqrt(trends)) + 8, largest), 100)
     mean, std = _persistence.alternative(regressors.are_reversible, trend, n, trends, signal)
-    std *= _robust_ratio(u[:, 0], trend, bic.coefficients)
+    # White's ratio is that of a stationary series; near a unit root the variance matters less.
+    std *= _robust_ratio(u[:, 0], trend, bic.coefficients) ** (signal / np.sqrt(signal**2 + trends))
     scores = _QUANTILES + _ordering_bias(search.dickey_fuller.root[form], j, rank)
     curves = np.maximum.accumulate(mean + scores[:, None] * std, axis=1)
 

@@ -21,24 +21,26 @@ def _near_the_rank(record: SelectFindings) -> slice:
     return slice(max(record.rank - 3, 0), record.rank + 3)
 
 
-def _row(x: Combination) -> tuple[float, float, float, str]:
-    form = int(x.search.by_trend[x.place])
+def _row(x: Combination) -> tuple[float | str, ...]:
+    at = int(x.search.by_trend[x.place]), x.place
     remarks = [] if x.source == "search" else [x.source]
-    if form:
+    if at[0]:
         remarks.append("with a trend")
-    roots = x.search.dickey_fuller.root[form, x.place], x.search.correction[form, x.place]
+    roots = x.search.dickey_fuller.root[at], x.search.correction[at], x.search.statistics[at]
     return *roots, x.pvalue, ", ".join(remarks)
 
 
 def rank_tests(record: SelectFindings) -> Table:
     """Return each null rank's statistics, in the form of the test that gave its p-value."""
-    columns = ["Dickey-Fuller", "Error correction", "p-value", ""]
+    columns = ["Dickey-Fuller", "Correction", "Statistic", "p-value", ""]
     frame = pd.DataFrame(map(_row, record.evidence.combinations), columns=columns)
-    frame = frame.iloc[_near_the_rank(record)].dropna(axis=1, how="all").rename_axis("Null rank")
+    frame = frame.iloc[_near_the_rank(record)].rename_axis("Null rank")
+    if frame["Correction"].isna().all():
+        frame = frame.drop(columns=columns[:2])
     if not frame[""].any():
         frame = frame.drop(columns="")
     title = f"Rank tests at {percent(record.evidence.signif)}: roots of the likelihood ratios"
-    return Table(title, frame, starred={"Dickey-Fuller": "p-value"})
+    return Table(title, frame, starred={"Statistic": "p-value"})
 
 
 def expected_frame(record: SelectFindings) -> pd.DataFrame:

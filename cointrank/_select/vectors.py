@@ -11,6 +11,7 @@ from cointrank._ecm.specification import Specification
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 from cointrank._numerics.linalg import pencil, qr_factor
+from cointrank._numerics.subspace import squared_sines
 from cointrank._select.evidence import Evidence
 from cointrank._select.search import search
 
@@ -61,11 +62,17 @@ def is_suitable(fit: Fit, evidence: Evidence) -> bool:
     """Tell whether the model's vectors revert at least half as fast as the tested ones.
 
     They are the efficient estimates, but may include a combination that predicts changes without
-    reverting itself.
+    reverting itself. They must also hold most of each expected combination that was counted.
     """
     if (r := evidence.rank) in (0, p := fit.sample.width):
         return True
-    return _slowest(evidence, fit.vectors[:p, :r]) > _slowest(evidence, _relations(evidence)) / 2
+    beta, levels = fit.vectors[:p, :r], _levels_and_changes(evidence)[0]
+    for x in evidence.counted("expected"):
+        if (
+            squared_sines(levels @ x.vector[:, None], levels @ beta) > r - 0.5
+        ):  # r - 1 are right angles
+            return False
+    return _slowest(evidence, beta) > _slowest(evidence, _relations(evidence)) / 2
 
 
 def stationary_alone(sample: Sample, evidence: Evidence) -> list[str]:

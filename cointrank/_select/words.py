@@ -20,7 +20,7 @@ from cointrank._select.search import WIDE
 OTHER_VECTORS = Note(
     "The vectors shown are the combinations that were tested. Maximum likelihood estimates differ "
     "from them, and are less reliable here: there are too few rows for an error-correction model "
-    "of so many series, or that model finds a combination that hardly reverts.",
+    "of so many series, or that model finds other combinations than those that revert.",
     "inference() has those estimates.",
 )
 
@@ -72,7 +72,7 @@ def _given(evidence: Evidence) -> list[str]:
         )
     if links := len(evidence.counted("pair")):
         said.append(
-            f"Testing every pair, at Bonferroni's level, found {counted(links, 'relation')}."
+            f"Testing every pair (Benjamini and Hochberg, 1995) found {counted(links, 'relation')}."
         )
     return said
 
@@ -90,6 +90,10 @@ def _tested(evidence: Evidence) -> list[str]:
         test += f", as a vector autoregression is unreliable {why}"
     which = "other " * (rest is not evidence.whole)
     said = [f"The least persistent {which}combinations were judged by {test}."]
+    if rest.has_autoregression and np.isnan(rest.correction).any():
+        said.append(
+            "Where a trend seems measured with noise, the Dickey-Fuller test decided alone."
+        )
     if rest.regressors.bends:
         said.append("The tests allow for a linear trend that breaks.")
     else:
@@ -161,7 +165,7 @@ def reservations(record: SelectFindings) -> dict[str, str]:
     if record.is_small:
         said["small sample"] = "The sample is too small to be sure."
     if removal.doubts or removal.refused:
-        said["see the notes"] = "What could not be removed from the series leaves it in doubt."
+        said["see the notes"] = "A break or pattern that was left in adds doubt."
     if not said and record.is_misspecified:
         said["autocorrelated errors"] = (
             "The errors of the error-correction model are autocorrelated, so the p-values are only "
