@@ -66,7 +66,7 @@ def _ordering_bias(roots: Array, j: int, rank: int) -> Array:
 def _interval(search: Search, trend: bool, j: int, rank: int, trends: int) -> Array:
     """Return the half-lives at which the j-th root is the median, and each tail's quantile.
 
-    The limits hold those at Akaike's lags too, since BIC often takes too few to fix the root.
+    The lower limit holds at Akaike's lags too: with too few, a smooth gap looks slower than it is.
     """
     regressors, n, form = search.regressors, search.nobs - 1 - dickey_fuller.SKIPPED, int(trend)
     bic = DickeyFuller(*(x[form, j] for x in search.dickey_fuller))
@@ -89,8 +89,9 @@ def _interval(search: Search, trend: bool, j: int, rank: int, trends: int) -> Ar
         lives = _half_life(2 * np.exp(-(signals**2) / n) - 1)
         return lives if test.is_noisy else lives * _effect_of_lags(test.coefficients)
 
-    first, second = inverted(bic), inverted(aic)
-    return np.array([first[0], min(first[1], second[1]), max(first[2], second[2])])
+    lives = inverted(bic)
+    lives[1] = min(lives[1], inverted(aic)[1])
+    return lives
 
 
 def limits(search: Search, j: int, rank: int, trends: int | None = None) -> Array:
