@@ -162,14 +162,13 @@ def _all_pairs(y: Array) -> Array:
     return np.minimum(statistic, statistic.T)
 
 
-def find_groups(y: Array, signif: float, familywise: bool = False) -> Groups:
+def find_groups(y: Array, signif: float) -> Groups:
     """Return the groups among the columns of `y`: two or more, of at least `FEWEST_ROWS` rows.
 
-    `signif` is the expected share of false links, by Benjamini and Hochberg's levels taken in
-    order; or, if `familywise`, the chance of any, by Bonferroni's.
+    `signif` is the expected share of false links, by Benjamini and Hochberg's levels in turn.
     """
     (n, p), statistic, alone = y.shape, _all_pairs(y), _alone(standardised(y)[0])
-    levels = signif * (np.ones(p - 1) if familywise else np.arange(1, p)) / (p * (p - 1) / 2)
+    levels = signif * np.arange(1, p) / (p * (p - 1) / 2)
     links, shift = _links(y, statistic, alone, ndtri(levels)), 0.0
     # Relations move the scores too, so the shift is measured without them. It may then undo the
     # weakest links, and is measured again.

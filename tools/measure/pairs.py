@@ -1,9 +1,10 @@
 """How `scan_pairs` does, beside a loop over statsmodels' ``coint``.
 
 python -m tools.measure.pairs finds > docs/tables/pairs.txt
+python -m tools.measure.pairs rank > docs/tables/pairs_rank.txt
 python -m tools.measure.pairs tail > docs/tables/pairs_tail.txt
 
-Each takes a few minutes. The real returns are among the manual's data files.
+Each takes up to a few minutes. The real returns are among the manual's data files.
 """
 
 import sys
@@ -102,6 +103,15 @@ def finds() -> pd.DataFrame:
     return pd.concat(parts)
 
 
+def ranks() -> pd.DataFrame:
+    """Return the percentage of each rank that `select_rank` gives the stocks."""
+    (n, p, planted, half_life), rng, rows = WEEKLY, np.random.default_rng(0), {}
+    for count in (0, planted):
+        samples = (draw(rng, "stocks", n, p, count, half_life)[0] for _ in range(100))
+        rows[f"{count} pairs"] = pd.Series([cr.select_rank(y).rank for y in samples]).value_counts()
+    return pd.DataFrame(rows).sort_index().fillna(0).astype(int).rename_axis("rank").T
+
+
 def tail() -> pd.DataFrame:
     """Return the chance of a p-value below each level, over that level, and its standard error."""
 
@@ -131,4 +141,4 @@ def tail() -> pd.DataFrame:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", cr.CointegrationWarning)
-    print({"finds": finds, "tail": tail}[sys.argv[1]]().to_string(na_rep=""))
+    print({"finds": finds, "rank": ranks, "tail": tail}[sys.argv[1]]().to_string(na_rep=""))

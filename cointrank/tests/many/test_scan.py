@@ -148,7 +148,7 @@ def test_seasons_are_removed_with_a_note():
 
 
 def test_the_links_span_the_relations_and_the_trends_are_the_leaders():
-    linked = find_groups(planted(n=3000).to_numpy(), 0.01, familywise=True)
+    linked = find_groups(planted(n=3000).to_numpy(), 0.01)
     unit = np.eye(12)
     assert cr.distance(linked.vectors, unit[:, [0, 0, 1]] - unit[:, 9:]) < 0.02
     assert cr.distance(linked.trends, unit[:, :9]) < 0.1
