@@ -1,24 +1,22 @@
-"""How many long-run relations tie US inflation, interest and unemployment together?"""
+"""Does Germany's long-term interest rate move one for one with its inflation?"""
 
 import pandas as pd
-from statsmodels.datasets import macrodata
+from statsmodels.datasets import interest_inflation
 
 import cointrank as cr
 
-macro = macrodata.load().data
-macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q")
-data = macro.loc["1959Q2":, ["infl", "tbilrate", "unemp"]]
+raw = interest_inflation.load().data.set_axis(pd.period_range("1972Q2", "1998Q4", freq="Q"))
+data = pd.DataFrame({"rate": 100 * raw["R"], "inflation": 400 * raw["Dp"]})  # percent a year
 
-# The recommended answer, with its reasons.
-print(cr.select_rank(data).summary(), end="\n\n")
+res = cr.select_rank(data)
+print(res, res.adjustment, sep="\n")
 
-# Each paper's estimator.
-fits = {
-    "Eigenanalysis": cr.EigenCointegration(data).fit(whiten=True),
-    "Variance ratio": cr.VarianceRatioRank(data).fit(),
-    "Penalized ECM": cr.PenalizedECM(data).fit(),
-    "Fractional": cr.FractionalSubspace(data).fit(whiten=True),
-}
-for result in fits.values():
-    print(result.summary(), end="\n\n")
-print(cr.compare(fits).ranks.to_string())
+free = res.inference(on="rate")
+print("\nThe relation:")
+print(pd.DataFrame({"estimate": free.beta["rate"], "s.e.": free.bse["rate"]}).round(2))
+
+fisher = free.restrict("rate = 1, inflation = -1")
+print(f"\n{fisher.test}")
+
+print("\nForecasts under that restriction, with the seasons put back:")
+print(fisher.forecast(4).round(1))

@@ -27,19 +27,19 @@ open data.csv --quiet
 setobs 4 1974:1 --time-series
 list Y = lrm lry ibo ide
 johansen 2 Y --rc --seasonals --asy --silent
-matrix found = $test[1,]' | $pvalue[1,]'
+matrix values = $test[1,]' | $pvalue[1,]'
 vecm 2 1 Y --rc --seasonals --silent
-found |= $jbeta[2:] | sqrt(diag($jvbeta))[1:4] | $jalpha[1] | $stderr[rows($stderr), 1]
+values |= $jbeta[2:] | sqrt(diag($jvbeta))[1:4] | $jalpha[1] | $stderr[rows($stderr), 1]
 modtest --normality --silent
-found |= $test
+values |= $test
 restrict --full --silent
 b[1] = 1
 b[2] = -1
 b[3] + b[4] = 0
 end restrict
-found |= {$test; $pvalue}
-loop i = 1..rows(found)
-printf "@%.10g\\n", found[i]
+values |= {$test; $pvalue}
+loop i = 1..rows(values)
+printf "@%.10g\\n", values[i]
 endloop
 """
 
@@ -48,10 +48,10 @@ def run(folder: Path, *command: str) -> str:
     return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
 
 
-def study() -> dict[str, Any]:
-    """Run the page's own examples, and return the names that they define."""
+def run_examples(page: Path) -> dict[str, Any]:
+    """Run a page's own examples, and return the names that they define."""
     names: dict[str, Any] = {}
-    for example in doctest.DocTestParser().get_examples((DOCS / "start.rst").read_text("utf-8")):
+    for example in doctest.DocTestParser().get_examples(page.read_text("utf-8")):
         exec(example.source, names)
     return names
 
@@ -95,7 +95,7 @@ def comparison(names: dict[str, Any], folder: Path) -> str:
 
 
 def main() -> None:
-    names = study()
+    names = run_examples(DOCS / "start.rst")
     with tempfile.TemporaryDirectory() as folder:
         picture(names["latex"], Path(folder)).save(DOCS / "money_demand.png", optimize=True)
         (DOCS / "tables" / "study.txt").write_text(comparison(names, Path(folder)))
