@@ -28,7 +28,7 @@ _FAN = {0.95: 0.15, 0.8: 0.3, 0.5: 0.5}  # each interval's coverage, and its sha
 _MOST_DATES = 5000  # of stacked areas; more cannot be seen, and take minutes to draw
 
 
-def _legend(fig: Any, handles: dict[str, Any]) -> None:
+def legend_below(fig: Any, handles: dict[str, Any]) -> None:
     where = "outside lower center" if fig.get_constrained_layout() else "lower center"
     ncols = min(len(handles), max(int(fig.bbox.width / fig.dpi / 1.4), 1))
     fig.legend(handles.values(), handles, loc=where, ncols=ncols, fontsize=8, frameon=False)
@@ -60,7 +60,7 @@ def fan_chart(
             )
         ax.set_title(text(label(past.columns[i]), 40), fontsize=9)
     fig.suptitle("Forecasts")
-    _legend(fig, legend)
+    legend_below(fig, legend)
     return fig
 
 
@@ -169,7 +169,7 @@ def variance_shares(
     for ax in axes[-columns:]:
         ax.set_xlabel(xlabel, fontsize=9)
     fig.suptitle("Shares of the shocks in the forecast error variance")
-    _legend(fig, legend)
+    legend_below(fig, legend)
     return fig
 
 
@@ -186,7 +186,7 @@ def profiles(frame: pd.DataFrame, xlabel: str, fig: Figure | None) -> Figure:
     ax.margins(x=0)
     whole_numbers(ax.xaxis)
     fig.suptitle("Persistence profiles of the relations")
-    _legend(fig, legend)
+    legend_below(fig, legend)
     return fig
 
 
@@ -212,7 +212,7 @@ def contributions(
         ax.margins(x=0)
         ax.set_title(name, fontsize=9)
     fig.suptitle("Historical decomposition: what each shock has contributed")
-    _legend(fig, legend)
+    legend_below(fig, legend)
     return fig
 
 
@@ -233,5 +233,5 @@ def parts(
         left.set_title(name, fontsize=9)
         right.set_title(f"{name}: transitory part", fontsize=9)
     fig.suptitle(title)
-    _legend(fig, legend)
+    legend_below(fig, legend)
     return fig

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from cointrank._display.dynamics import legend_below
 from cointrank._display.plots import grid, text, timeline
 from cointrank._input.labels import label
 from cointrank._numerics import Array
@@ -57,8 +58,6 @@ def stability(
             outcome += f", peak at {text(label(resid.index[peak]))}"
         ax.set_ylim(0, 1.15 * max(path.max(), test.critical, 1e-9))
         _heading(ax, test.title, outcome)
-    rest[-1].legend(
-        [line], [f"{level:.0%} critical value"], loc="upper left", fontsize=8, frameon=False
-    )
+    legend_below(fig, {f"{level:.0%} critical value": line})
     fig.suptitle("Stability of the relations")
     return fig

@@ -90,6 +90,9 @@ class _Search:
         self.spans = Restrictions(*([x.solve() for x in each] for each in self.imposed))
         self._loadings = Columns.spanning(self.fit.alpha_whitener, self.spans.cones.loadings)
         self._unwhitener = np.linalg.inv(self.fit.beta_whitener)[: self.fit.sample.width]
+        # Equivalent moves tie. A slight preference, free of units and order, chooses among them.
+        spread = np.linalg.norm(self._unwhitener, axis=1) * self.fit.sample.scale
+        self._preference = 1 + 1e-2 * np.argsort(np.argsort(spread)) / len(spread)
 
     def pvalue(self, statistic: float, df: int) -> float:
         statistic, df = statistic - self.rejected[0], df - self.rejected[1]
@@ -181,7 +184,8 @@ class _Search:
         for row, i in np.argwhere(is_free):
             shift = covariance[:, owner == i] @ entries[row, owner == i]
             variance = shift[owner == i] @ entries[row, owner == i]
-            moves.append((beta[row, i] ** 2 / variance, row, i, -shift * beta[row, i] / variance))
+            wald = beta[row, i] ** 2 / variance * self._preference[row]
+            moves.append((wald, row, i, -shift * beta[row, i] / variance))
         for _, row, i, step in sorted(moves, key=lambda move: move[0])[:_TRIES]:
             zeros = at.zeros.copy()
             zeros[row, i] = True
@@ -205,6 +209,7 @@ class _Search:
                 (score[:, i] @ new) ** 2 / (left + 1e-300),
                 np.abs(cone[absent] @ freed) > 1e-8,
             )
+            gains *= self._preference[absent]
             moves += [(gain, absent[x], i) for gain, x in zip(gains, entering.T, strict=True)]
         for _, series, i in sorted(moves, key=lambda move: -move[0])[:_TRIES]:
             zeros = at.zeros.copy()

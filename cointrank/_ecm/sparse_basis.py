@@ -23,6 +23,7 @@ _SHORTLIST = 2000  # sets that are tried again after each vector is taken
 _FINALISTS = 8  # sets whose Wald statistic is replaced by the likelihood ratio
 _MOST_PATHS = 40
 _RIDGE = 1e-12  # beside cross-products of at most 1
+_TIE_BREAK = 1e-8  # a ridge far above rounding error, which must not choose among equal sets
 
 
 def _blocks(matrix: Array, sets: Array) -> Array:
@@ -73,10 +74,11 @@ class _Remainder:
         starts = np.argsort(-lengths)[: _MOST_PATHS if self._rank > 1 else 1]
         targets = self._g[starts] @ self._g.T / (lengths[starts, None] + 1e-300)
         sets = np.tile(np.arange(len(self._n)), (len(starts), 1))
+        n = self._n + _TIE_BREAK * np.eye(len(self._n))
         for count in range(self._series, 0, -1):
             yield np.unique(sets, axis=0)
             g = np.take_along_axis(targets, sets, 1)[..., None]
-            inverse = np.linalg.inv(_blocks(self._n, sets) + g * transposed(g))
+            inverse = np.linalg.inv(_blocks(n, sets) + g * transposed(g))
             costs = (inverse @ g)[..., 0] ** 2 / inverse.diagonal(0, 1, 2)
             kept = np.arange(sets.shape[1]) != costs[:, :count].argmin(axis=1)[:, None]
             sets = sets[kept].reshape(len(sets), -1)
@@ -90,7 +92,7 @@ class _Remainder:
         left = self._z - new[..., None] * (new @ self._z)[:, None]
         values = np.linalg.svd(left, compute_uv=False)[:, self._rank - 1 :]
         rises = np.log1p(values**2).sum(axis=1) - self._logdet
-        i = int(rises.round(10).argmin())  # rounding error must not break a tie
+        i = int(np.argmax(rises < rises.min() + _TIE_BREAK))
         return float(rises[i]), sets[i], vectors[i] / np.linalg.norm(vectors[i])
 
 

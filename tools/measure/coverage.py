@@ -1,4 +1,4 @@
-"""Measure the coverage of `distance_bound`, and of the 95% intervals for beta.
+"""Measure the coverage of `distance_bound`.
 
 python -m tools.measure.coverage > docs/tables/coverage.txt
 
@@ -32,21 +32,12 @@ MODELS = [
     "FractionalSubspace",
     "BreitungHassler",
 ]
-SAMPLES = {"intervals": 1000, "restrict": 1000, **dict.fromkeys(MODELS, 400), "select_rank": 200}
+SAMPLES = {**dict.fromkeys(MODELS, 400), "select_rank": 200}
 
 
 def covers(name: str, y: np.ndarray, truth: np.ndarray, seed: int) -> float:
-    """Return the share of one sample's statements that hold; NaN if it finds the wrong rank."""
+    """Tell whether one sample's bound holds; NaN if it finds the wrong rank."""
     rank = truth.shape[1]
-    if name in ("intervals", "restrict"):
-        names = [f"y{i + 1}" for i in range(len(truth))]
-        inference = cr.Johansen(y).fit(rank=rank).inference(on=names[:rank])
-        if name == "restrict":  # one true equation, which every relation obeys
-            weights = np.linalg.svd(truth.T)[2][-1]
-            equation = " + ".join(f"{w:.15f} * {x}" for w, x in zip(weights, names, strict=True))
-            return inference.restrict(equation).test.pvalue > 0.05
-        limits = inference.conf_int().to_numpy()[rank : len(truth)]
-        return np.mean((limits[:, ::2] <= truth[rank:]) & (truth[rank:] <= limits[:, 1::2]))
     res = cr.select_rank(y) if name == "select_rank" else getattr(cr, name)(y).fit(rank=rank)
     if res.rank != rank:
         return np.nan

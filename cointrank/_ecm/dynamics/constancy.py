@@ -115,11 +115,12 @@ def without_the_end(model: FittedModel, rows: int) -> FittedModel:
     return model.refit(replace(model.fit, r=replace(model.regression, weights=weights).factor()))
 
 
-def _breakdown_within(model: FittedModel, longest: int) -> Array:
+def _breakdown_within(
+    model: FittedModel, earlier: FittedModel, longest: int, precision: Array
+) -> Array:
     """Return `_breakdown`, with the alternative's coefficients from before the `longest`."""
-    earlier, regression, n = without_the_end(model, longest), model.regression, model.sample.nobs
+    regression, n = model.regression, model.sample.nobs
     r, k, p = earlier.fit.r, regression.short_run, regression.series
-    precision = np.linalg.inv(earlier.sigma_u) * (1 - longest / regression.rows)
     beta, weights = regression.centred(earlier.beta), precision @ earlier.alpha
     short_run = np.linalg.solve(r[..., :k, :k], r[..., :k, k:-p] @ beta)
     gaps, errors = [], []
@@ -149,9 +150,13 @@ def _breakdown(model: FittedModel, longest: int) -> Array:
     before it. At a higher rank it tries each principal component of the last equilibrium errors,
     against their earlier covariance, so the normalisation does not matter.
     """
-    ratios = _breakdown_within(model, longest)
+    earliest = without_the_end(model, longest)
+    # One covariance serves all three, or the noise in it would choose the date.
+    precision = np.linalg.inv(earliest.sigma_u) * (1 - longest / model.regression.rows)
+    ratios = _breakdown_within(model, earliest, longest, precision)
     for rows in longest // 2, longest // 4:
-        ratios[..., :rows] = np.maximum(ratios[..., :rows], _breakdown_within(model, rows))
+        shorter = _breakdown_within(model, without_the_end(model, rows), rows, precision)
+        ratios[..., :rows] = np.maximum(ratios[..., :rows], shorter)
     return ratios
 
 

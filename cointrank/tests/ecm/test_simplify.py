@@ -81,6 +81,18 @@ def test_units_levels_and_order_do_not_matter(rank):
     assert first.test.pvalue == pytest.approx(second.test.pvalue, abs=1e-5)
 
 
+def test_equivalent_sets_are_chosen_alike_in_any_order(monkeypatch):
+    monkeypatch.setattr(sparse_basis, "_MOST_SETS", 10)
+    data = planted(["ab", "bc", "cdefg", "aghi"])
+    other = (data * np.geomspace(1e-3, 1e3, 9)).iloc[:, ::-1]
+    assert held(inference(data, 4).simplify()) == held(inference(other, 4).simplify())
+
+
+def test_a_rank_that_is_far_too_high_still_ends_in_an_accepted_maximum():
+    simple = inference(walks(150, 12), 7).simplify()
+    assert simple.converged and simple.identified and simple.test.pvalue >= 0.05
+
+
 @pytest.mark.parametrize("rank", [10, 30])
 def test_forty_series(rank):
     names, size = [chr(0x3B1 + i) if i > 25 else chr(97 + i) for i in range(40)], rank // 10

@@ -79,9 +79,9 @@ def test_the_breakdown_is_a_likelihood_ratio_with_estimates_from_shorter_samples
         )
         return pull, np.linalg.inv(inf.sigma_u)
 
-    ratios, null = {}, steps - fitted(120)[0]
+    ratios, null, precision = {}, steps - fitted(120)[0], fitted(80)[1]
     for longest in (40, 20, 10):
-        pull, precision = fitted(120 - longest)
+        pull = fitted(120 - longest)[0]
         for m in range(1, longest + 1):
             errors = steps - pull * (np.arange(120) < 120 - m)[:, None]
             ratios[longest, m] = np.trace(precision @ (null.T @ null - errors.T @ errors))
