@@ -5,9 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
+from tqdm import tqdm
 
 import cointrank as cr
 from cointrank._ecm import simplify, sparse_basis
+from cointrank._ecm.constraints import Constraints
 from cointrank.tests.helpers import danish, no_doubts, walks
 
 pytestmark = no_doubts
@@ -86,6 +88,19 @@ def test_equivalent_sets_are_chosen_alike_in_any_order(monkeypatch):
     data = planted(["ab", "bc", "cdefg", "aghi"])
     other = (data * np.geomspace(1e-3, 1e3, 9)).iloc[:, ::-1]
     assert held(inference(data, 4).simplify()) == held(inference(other, 4).simplify())
+
+
+def test_vectors_that_merge_are_separated():
+    fit = inference(planted(["ab", "cd"], "abcde"), 2)._model.fit
+    free = [Constraints.fixing(6)] * 2, [Constraints.fixing(5)] * 2
+    search = simplify._Search(fit, free, LENIENT, tqdm(disable=True))
+    best = search.built()
+    zeros = np.array([[x not in each for each in ("ab", "abcd")] for x in "abcde"])
+    first = int(best.zeros[0, 0])  # the vector of a and b
+    b = best.maximum.b[:, [first, first]] + [0, 1e-6] * best.maximum.b[:, [1 - first]]
+    separated = search._separated(zeros, b)
+    assert np.linalg.cond(separated.maximum.b) < 100
+    assert search.cost(search.improved(separated)) == pytest.approx(search.cost(best))
 
 
 def test_a_rank_that_is_far_too_high_still_ends_in_an_accepted_maximum():
