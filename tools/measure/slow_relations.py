@@ -6,6 +6,9 @@ Each series' changes are a stretch of a real series, from a date of its own, so 
 Some are summed into trends. The others drive gaps whose half-life fits 25 to 100 times into the
 sample, the more often the more trends there are. The gaps' shocks are correlated with the trends',
 and one sample in five has a linear trend in its relations.
+
+The "textbook" samples are short, and come from error-correction models that were fitted to real
+series. Their relations show mainly by predicting the changes of other series.
 """
 
 import argparse
@@ -75,9 +78,31 @@ def draw(rng, source: str, related: bool) -> tuple[pd.DataFrame, list[str], floa
     return frame, [f"y{i} - y{j}" for i, j in enumerate(followed)], half_life
 
 
+def textbook(rng, related: bool) -> tuple[pd.DataFrame, list[str], float]:
+    """Return a short sample from a model with one lag that was fitted to real quarterly series."""
+    pool, n, p = changes("quarterly")[:-4], int(rng.integers(55, 131)), int(rng.integers(3, 6))
+    start, columns = rng.integers(len(pool) - n), rng.choice(pool.shape[1], p, replace=False)
+    real = pool[start : start + n, columns].cumsum(axis=0)
+    rank = int(rng.choice([1, 1, 2])) if related else 0
+    model = cr.Johansen(real, deterministic="co").fit(1, rank=rank).inference()
+    if np.abs(model.roots[p - rank]) > 0.95:  # all but another unit root
+        return textbook(rng, related)
+    alpha, beta, gamma = (x.to_numpy() for x in (model.alpha, model.beta, model.gamma))
+    errors, constant, y = model.errors.to_numpy(), model.det_coef.to_numpy()[:, 0], real.copy()
+    for t, shock in enumerate(errors[rng.integers(len(errors), size=n - 2)], 2):
+        y[t] = (
+            y[t - 1] + alpha @ beta.T @ y[t - 1] + gamma @ (y[t - 1] - y[t - 2]) + constant + shock
+        )
+    frame = pd.DataFrame(y, pd.date_range("1960", periods=n, freq="QS")).add_prefix("y")
+    return frame, [" + ".join(f"{b:.12f} * y{i}" for i, b in enumerate(x)) for x in beta.T], np.nan
+
+
 def score(source: str, related: bool, seed: list[int]) -> dict[str, object]:
     warnings.simplefilter("ignore")
-    data, relations, half_life = draw(np.random.default_rng(seed), source, related)
+    rng = np.random.default_rng(seed)
+    data, relations, half_life = (
+        draw(rng, source, related) if source in SOURCES else textbook(rng, related)
+    )
     res, r = cr.select_rank(data), len(relations)
     # With no relation, the theory is a wrong one.
     with_theory = cr.select_rank(res.adjustment, expected=relations or "y0 - y1")
@@ -87,7 +112,11 @@ def score(source: str, related: bool, seed: list[int]) -> dict[str, object]:
     row |= {name: rank == r if related else rank > 0 for name, rank in ranks.items()}
     lives = res.half_lives.iloc[:r]
     covered = (lives["lower"] <= half_life) & (half_life <= lives["upper"])
-    return row | coverage(res, r) | {"  half_lives covers": covered.mean()}
+    return (
+        row
+        | coverage(res, r)
+        | {"  half_lives covers": covered.mean() if half_life > 0 else np.nan}
+    )
 
 
 if __name__ == "__main__":
@@ -98,7 +127,7 @@ if __name__ == "__main__":
     args = parser.parse_args()
     rows = Parallel(args.jobs, batch_size=20)(
         delayed(score)(source, related, [args.seed, i, related, j])
-        for i, source in enumerate(SOURCES)
+        for i, source in enumerate([*SOURCES, "textbook"])
         for related in (True, False)
         for j in range(args.draws)
     )
@@ -110,5 +139,6 @@ if __name__ == "__main__":
         "select_rank, over both": runs.drop(columns=methods).droplevel("related"),
     }
     for title, part in parts.items():
-        table = part.groupby(level=0, sort=False).mean().T.assign(all=part.mean())
+        table = part.groupby(level=0, sort=False).mean().T
+        table.insert(len(SOURCES), "all four", part.drop("textbook").mean())
         print(table.rename_axis(columns=title).to_string(float_format="{:.2f}".format), end="\n\n")
