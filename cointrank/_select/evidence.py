@@ -23,7 +23,7 @@ from cointrank._select.search import WIDE, Search, search
 from cointrank.nulls._by_trends import RankTest
 
 EXPECTED_SHARE = 2 / 3  # of the level; it passes on to the search if every such combination reverts
-PAIRS_SHARE = 0.25  # of what is left, beyond `WIDE` series
+PAIRS_SHARE = 0.2  # of what is left, beyond `WIDE` series
 _ROWS_FOR_PAIRS = 500  # evenly spaced ones: power depends on the span, and hardly on the rows
 
 
@@ -85,6 +85,12 @@ class Evidence:
         """Whether any relation needs a linear trend."""
         searches = {self.whole: 0} | {x.search: x.place + 1 for x in self.combinations[: self.rank]}
         return any(tested.has_trend(count) for tested, count in searches.items())
+
+    @property
+    def rests_on_johansen(self) -> bool:
+        """Whether his test gave the last rejection."""
+        searched = self.counted("search")
+        return bool(searched and searched[-1].search.by_johansen[searched[-1].place])
 
     @property
     def is_filtered(self) -> bool:

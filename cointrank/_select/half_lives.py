@@ -66,7 +66,7 @@ def _ordering_bias(roots: Array, j: int, rank: int) -> Array:
 def _interval(search: Search, trend: bool, j: int, rank: int, trends: int) -> Array:
     """Return the half-lives at which the j-th root is the median, and each tail's quantile.
 
-    The lower limit holds at Akaike's lags too: with too few, a smooth gap looks slower than it is.
+    The limits hold at Akaike's lags too: with too few, a smooth gap looks slower than it is.
     """
     regressors, n, form = search.regressors, search.nobs - 1 - dickey_fuller.SKIPPED, int(trend)
     bic = DickeyFuller(*(x[form, j] for x in search.dickey_fuller))
@@ -77,8 +77,7 @@ def _interval(search: Search, trend: bool, j: int, rank: int, trends: int) -> Ar
     largest = math.sqrt(n * math.log(2))  # the signal of white noise
     signal = np.linspace(0, min(max(float(bic.root), 2 * math.sqrt(trends)) + 8, largest), 100)
     mean, std = _persistence.alternative(regressors.are_reversible, trend, n, trends, signal)
-    # White's ratio is that of a stationary series; near a unit root the variance matters less.
-    std *= _robust_ratio(u[:, 0], trend, bic.coefficients) ** (signal / np.sqrt(signal**2 + trends))
+    std *= _robust_ratio(u[:, 0], trend, bic.coefficients)
     scores = _QUANTILES + _ordering_bias(search.dickey_fuller.root[form], j, rank)
     curves = np.maximum.accumulate(mean + scores[:, None] * std, axis=1)
 
@@ -89,9 +88,10 @@ def _interval(search: Search, trend: bool, j: int, rank: int, trends: int) -> Ar
         lives = _half_life(2 * np.exp(-(signals**2) / n) - 1)
         return lives if test.is_noisy else lives * _effect_of_lags(test.coefficients)
 
-    lives = inverted(bic)
-    lives[1] = min(lives[1], inverted(aic)[1])
-    return lives
+    (estimate, lower, upper), (_, *others) = inverted(bic), inverted(aic)
+    # With Akaike's many lags the test may see nothing, and then sets no limit.
+    finite = [x for x in others if np.isfinite(x)]
+    return np.array([estimate, min([lower, *finite]), max([upper, *finite])])
 
 
 def limits(search: Search, j: int, rank: int, trends: int | None = None) -> Array:

@@ -74,8 +74,9 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
 
         It is :math:`\log(1/2) / \log \rho`, for the largest autoregressive root :math:`\rho`.
         `estimate` is median-unbiased, and `lower` and `upper` bound a 90% interval that allows for
-        the search. The first `rank` rows are the relations. In the next, `lower` is the fastest
-        that a missed relation could be. `upper` is infinite where a unit root fits.
+        the search; so `estimate` is infinite if random walks revert as fast by chance. The first
+        `rank` rows are the relations. In the next, `lower` is the fastest that a missed relation
+        could be. `upper` is infinite where a unit root fits.
 
         Examples
         --------
@@ -117,7 +118,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
     @property
     def notes(self) -> list[str]:
         """The doubts about this result, then what else its summary notes."""
-        return [*super().notes, *words.stationary_alone(self._record)]
+        return [*super().notes, *words.notes(self._record)]
 
     @cached_property
     def directions(self) -> dict[str, pd.DataFrame]:

@@ -1,6 +1,5 @@
 """The search for relations: the least persistent combinations, and a p-value for each rank."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,24 +8,27 @@ from scipy.special import chdtri, ndtr
 
 from cointrank._ecm import lags
 from cointrank._numerics import Array
-from cointrank._numerics.ecm import Regression
+from cointrank._numerics.ecm import Partialled, Regression
 from cointrank._numerics.linalg import pencil, qr_factor
-from cointrank._select import dickey_fuller, volatility
+from cointrank._select import dickey_fuller
+from cointrank._select.calibration import TREND_SHARE, Nulls
 from cointrank._select.dickey_fuller import DickeyFuller
 from cointrank._select.regressors import Regressors
 from cointrank.nulls import _persistence
-from cointrank.nulls._persistence import Form
+from cointrank.nulls._by_trends import nulls_by_trends
+from cointrank.nulls._statistics import LikelihoodRatio
 
 WIDE = (
     10  # with more series than this, a vector autoregression keeps neither its size nor its power
 )
-TREND_SHARE = 0.1  # of the level, for the test with a trend: few relations have one
+# In a short sample, a relation often shows only by predicting changes, so Johansen's test gets a
+# share of the level. In a longer one it would take a drift that wanders for a relation.
+SHORT, JOHANSEN_SHARE = 150, 0.4
+_OVERREJECTION = 2  # even there it rejects real series twice as often as it should, or more
 TERM_LEVEL = 0.01  # of the tests for a drift, and for a trend in the relations
-# The bootstrap's draws, by the standardised statistic: most where they can decide the rank.
-_EDGES, _DRAWS = [-1.0, 1.0, 4.0, 5.0], np.array([0, 200, volatility.MOST_DRAWS, 200, 0])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Search:
     """The combinations, the most reverting first, and the tests of the null ranks 0, 1, ...
 
@@ -44,6 +46,8 @@ class Search:
     correction: Array  # NaN where it takes no part
     statistics: Array
     scores: Array  # standard normal under the null
+    johansen: Array  # NaN where it takes no part
+    by_johansen: Array  # whether each p-value is from his test
     single_pvalues: Array
     drifts: Array  # whether the trends that each null rank leaves have a drift
     bootstrapped: bool
@@ -64,7 +68,8 @@ class Search:
     def by_trend(self) -> Array:
         """Whether each p-value is that of the test with a trend."""
         constant, trend = ndtr(-self.scores)
-        return (trend / TREND_SHARE < constant / (1 - TREND_SHARE)) | bool(self.regressors.bends)
+        is_stronger = (trend / TREND_SHARE < constant / (1 - TREND_SHARE)) & ~self.by_johansen
+        return np.asarray(is_stronger | bool(self.regressors.bends))
 
     def has_trend(self, rank: int) -> bool:
         """Tell whether the first `rank` relations need a trend, by the likelihood ratio."""
@@ -99,6 +104,20 @@ def _corrections(factor: Array, vectors: Array, rows: int) -> Array:
     return _persistence.signed_root(np.linalg.norm(np.triu(correlations), axis=1), rows)
 
 
+def _johansen(factor: Array, rows: int, extra_trends: int) -> tuple[Array, Array]:
+    """Return the roots of Johansen's maximum eigenvalue statistics, and their p-values in turn.
+
+    The constant is unrestricted. The null of a restricted one lies above its own, drift or not.
+    """
+    p = factor.shape[1] // 2
+    statistics = rows * Partialled.split(qr_factor(factor), p, rows).roots()
+    statistic = LikelihoodRatio("ci", "maxeig")
+    null = nulls_by_trends(statistic, rows, p + extra_trends, 1 + extra_trends)
+    return np.sqrt(statistics), _OVERREJECTION * np.maximum.accumulate(
+        ndtr(-null.score(statistics))
+    )
+
+
 def _drifts(rise: Array, factor: Array) -> Array:
     """Tell, for each j, whether the combinations from the j-th on drift, by a Wald test."""
     r = qr_factor(factor[:, ::-1])
@@ -120,49 +139,39 @@ def search(y: Array, regressors: Regressors, most_lags: int, var: bool = True) -
     order = np.argsort(-tests.root.reshape(2, p), kind="stable")
     tests = DickeyFuller(*(x[order + np.array([[0], [p]])] for x in tests))
     vectors = np.take_along_axis(vectors, order[:, None], axis=2)
-    rise = (y[-1] - y[0]) @ vectors[0]
-    drifts = _drifts(rise, r[regression.fixed :, -p:] @ vectors[0])
-    # A last trend that drifts cannot look stationary about a constant, so it keeps the usual null.
-    drift_in_null = (*drifts[:-1].tolist(), False)
+    drifts = _drifts((y[-1] - y[0]) @ vectors[0], r[regression.fixed :, -p:] @ vectors[0])
+    free = regression.rows - p * regression.lags - regression.dummies
 
-    def null(form: Form, nobs: int) -> _persistence.Null:
-        return _persistence.null(form, nobs, p + extra, 1 + extra, drift_in_null)
-
-    alone = Form(regressors.are_reversible, joint=False)
-    statistics, correction, moments = tests.root, np.full((2, p), np.nan), null(alone, n)
     # No autoregression fits a trend that is measured with noise.
     joint = var & ~np.logical_or.accumulate(tests.is_noisy.max(axis=0)[::-1])[::-1]
+    statistics, correction = tests.root, np.full((2, p), np.nan)
     if joint.any():
-        free = regression.rows - p * regression.lags - regression.dummies
         roots = np.array([_corrections(*x, free) for x in zip(factors, vectors, strict=True)])
         correction = np.where(joint, roots, np.nan)
         statistics = np.where(joint, _persistence.averaged(tests.root, roots), tests.root)
-        either = zip(null(alone._replace(joint=True), free), moments, strict=True)
-        moments = _persistence.Null(*(np.where(joint, a, b) for a, b in either))
-    standardised, bootstrapped = moments.standardised(statistics), False
-    draws = _DRAWS[np.searchsorted(_EDGES, standardised.max(axis=0))]
-    if draws.any() and (shocks := volatility.shocks_if_heavy_tailed(regression, r)) is not None:
-        for j in np.flatnonzero(draws):
-            drift = rise[j:] * math.sqrt(len(shocks) / n) if drift_in_null[j] else None
-            form = alone._replace(joint=bool(joint[j]))
-            if shift := volatility.distortion(shocks @ vectors[0][:, j:], drift, form, draws[j]):
-                standardised[:, j], bootstrapped = (standardised[:, j] - shift[0]) / shift[1], True
-    scores = moments.score(standardised)
-    pvalues = ndtr(-scores[1])
-    if not regressors.bends:
-        pvalues = _persistence.union_pvalue(scores, moments.correlation, TREND_SHARE)
+    nulls = Nulls(regressors, free if var else n, joint, drifts)
+    scores, bootstrapped = nulls.scores(statistics, regression, r, vectors[0])
+    pvalues = nulls.pvalues(scores)
+
+    johansen, by_johansen = np.full(p, np.nan), np.zeros(p, bool)
+    if n <= SHORT and p > 1 and joint.all() and not regressors.bends:
+        johansen, second = _johansen(factors[0], free, extra)
+        pvalues, second = np.minimum(pvalues / (1 - JOHANSEN_SHARE), 1), second / JOHANSEN_SHARE
+        pvalues, by_johansen = np.minimum(pvalues, second), second < pvalues
     return Search(
-        y,
-        regressors,
-        var,
-        regression.lags,
-        factors,
-        vectors,
-        tests,
-        correction,
-        statistics,
-        scores,
-        pvalues,
-        drifts,
-        bootstrapped,
+        y=y,
+        regressors=regressors,
+        has_autoregression=var,
+        lags=regression.lags,
+        factors=factors,
+        vectors=vectors,
+        dickey_fuller=tests,
+        correction=correction,
+        statistics=statistics,
+        scores=scores,
+        johansen=johansen,
+        by_johansen=by_johansen,
+        single_pvalues=pvalues,
+        drifts=drifts,
+        bootstrapped=bootstrapped,
     )

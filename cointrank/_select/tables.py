@@ -26,6 +26,8 @@ def _row(x: Combination) -> tuple[float | str, ...]:
     remarks = [] if x.source == "search" else [x.source]
     if at[0]:
         remarks.append("with a trend")
+    if x.search.by_johansen[x.place]:
+        return np.nan, np.nan, x.search.johansen[x.place], x.pvalue, "Johansen's test"
     roots = x.search.dickey_fuller.root[at], x.search.correction[at], x.search.statistics[at]
     return *roots, x.pvalue, ", ".join(remarks)
 
@@ -39,7 +41,7 @@ def rank_tests(record: SelectFindings) -> Table:
         frame = frame.drop(columns=columns[:2])
     if not frame[""].any():
         frame = frame.drop(columns="")
-    title = f"Rank tests at {percent(record.evidence.signif)}: roots of the likelihood ratios"
+    title = f"Rank tests at {percent(record.evidence.signif)}; large t-type statistics reject"
     return Table(title, frame, starred={"Statistic": "p-value"})
 
 
@@ -77,7 +79,8 @@ def speeds(record: SelectFindings) -> Table:
     index = pd.RangeIndex(1, len(lives) + 1, name="Combination")
     frame = pd.DataFrame(lives, index, ["Estimate", "Lower", "Upper"])
     frame["Relation"] = index <= record.rank
-    title = f"Half-lives in {unit.name}s, with {percent(half_lives.COVERAGE)} limits"
+    coverage = percent(half_lives.COVERAGE)
+    title = f"Half-lives in {unit.name}s, with {coverage} limits, allowing for the search"
     return Table(title, frame.iloc[rows])
 
 

@@ -44,8 +44,11 @@ def least_persistent(evidence: Evidence) -> tuple[Array, Array]:
 def nearest_model(evidence: Evidence) -> Specification:
     """Return the terms that the relations and the trends need, and the lags of the tests."""
     whole, rank = evidence.whole, evidence.rank
-    drifts = rank < len(whole.drifts) and whole.drifts[rank]
-    case = "coli" if evidence.has_trend else "co" if drifts else "ci"
+    # A regressor's mean would add a drift that a restricted constant cannot take out again.
+    drifts = whole.regressors.exog.size or (rank < len(whole.drifts) and whole.drifts[rank])
+    # With no relation, the terms are those that the likeliest one would need.
+    has_trend = evidence.has_trend or (not rank and whole.by_trend[0])
+    case = "coli" if has_trend else "co" if drifts else "ci"
     has_lags = whole.has_autoregression and not evidence.is_filtered
     return Specification(case, whole.lags if has_lags else None)
 
@@ -62,7 +65,8 @@ def is_suitable(fit: Fit, evidence: Evidence) -> bool:
     """Tell whether the model's vectors revert at least half as fast as the tested ones.
 
     They are the efficient estimates, but may include a combination that predicts changes without
-    reverting itself. They must also hold most of each expected combination that was counted.
+    reverting itself, which is only right if Johansen's test found it. They must also
+    hold most of each expected combination that was counted.
     """
     if (r := evidence.rank) in (0, p := fit.sample.width):
         return True
@@ -72,7 +76,8 @@ def is_suitable(fit: Fit, evidence: Evidence) -> bool:
             squared_sines(levels @ x.vector[:, None], levels @ beta) > r - 0.5
         ):  # r - 1 are right angles
             return False
-    return _slowest(evidence, beta) > _slowest(evidence, _relations(evidence)) / 2
+    least = _slowest(evidence, _relations(evidence)) / 2
+    return evidence.rests_on_johansen or _slowest(evidence, beta) > least
 
 
 def stationary_alone(sample: Sample, evidence: Evidence) -> list[str]:

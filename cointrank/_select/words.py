@@ -70,6 +70,8 @@ def _given(evidence: Evidence) -> list[str]:
             f"The {total} expected combinations were tested as they stand (Holm, 1979), and "
             f"{'all' if count == total else count or 'none'} of them revert{'s' * (count < 2)}."
         )
+    if count < total:
+        said.append("That leaves the search a third of the level, and so triples its p-values.")
     if links := len(evidence.counted("pair")):
         said.append(
             f"Testing every pair (Benjamini and Hochberg, 1995) found {counted(links, 'relation')}."
@@ -101,6 +103,8 @@ def _tested(evidence: Evidence) -> list[str]:
             "A relation may have a linear trend or not (a union of rejections; Harvey, Leybourne "
             "and Taylor, 2009)."
         )
+    if np.isfinite(rest.johansen).any():
+        said.append("The sample is short, so Johansen's maximum eigenvalue test could reject too.")
     if rest.regressors.exog.size:
         said.append("The exogenous regressors enter every regression.")
     if rest.bootstrapped:
@@ -125,6 +129,17 @@ def _outcome(evidence: Evidence) -> str:
     if r == len(pvalue):
         return f"{start} {ranks} rejected ({largest}), so every combination looks stationary."
     return f"{start} {ranks} rejected ({largest}) and rank {r} is not ({_pvalue(pvalue[r])})."
+
+
+def notes(record: SelectFindings) -> list[str]:
+    """Return what a reader should know of the relations that were counted."""
+    said = []
+    if record.evidence.rests_on_johansen:
+        said.append(
+            "A relation was found because it predicts the changes. The half-lives rest only on how "
+            "each combination itself reverts, which so short a sample may hardly show."
+        )
+    return [*said, *stationary_alone(record)]
 
 
 def stationary_alone(record: SelectFindings) -> list[str]:

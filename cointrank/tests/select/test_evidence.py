@@ -128,12 +128,19 @@ def test_the_unions_pvalue_is_a_bivariate_normal_tail():
         assert pvalue[0] == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize(("n", "p", "drift"), [(100, 3, 0), (1000, 2, 0.5)])
+@pytest.mark.parametrize(("n", "p", "drift"), [(160, 3, 0), (1000, 2, 0.5)])
 def test_the_whole_procedure_keeps_its_level_at_any_length(n, p, drift):
     fits = [cr.select_rank(walks(n, p, seed, drift)) for seed in range(400)]
     pvalues = np.array([res.rank_test["pvalue"][0] for res in fits])
     assert_rate(pvalues < 0.05, 0.05)
     assert_rate(pvalues < 0.2, 0.2)
+
+
+def test_a_short_sample_is_a_little_below_the_level():
+    # Johansen's test then spends only half of its share on Gaussian walks.
+    assert_rate(
+        [search(walks(70, 3, seed), nothing(70), 2).rank(0.1) > 0 for seed in range(800)], 0.08
+    )
 
 
 def test_the_bootstrap_restores_the_level_when_the_variance_shifts(monkeypatch):

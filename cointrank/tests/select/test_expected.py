@@ -103,3 +103,10 @@ def test_real_spreads_revert():
     rates = real("fred_md.csv").loc["1960":"2020", ["TB3MS", "GS1", "GS10"]]
     res = cr.select_rank(rates, expected=["GS10 - TB3MS", "GS1 - TB3MS"])
     assert res.rank == 2 and res.expected["half_life"].is_monotonic_decreasing
+
+
+def test_the_vectors_hold_an_expected_relation_that_counted():
+    for seed in range(25):
+        res = cr.select_rank(y := spreads(seed, 200, (0.88,), 5), expected="a - b")
+        if res.rank == 1 and res.expected["pvalue"].iloc[0] < 0.03:
+            assert abs(np.corrcoef(res.resid.iloc[:, 0], y["a"] - y["b"])[0, 1]) > 0.5

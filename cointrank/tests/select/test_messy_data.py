@@ -128,6 +128,13 @@ def test_the_mean_of_exog_does_not_matter():
         np.testing.assert_allclose(centred, shifted, rtol=1e-5)
 
 
+def test_nor_does_it_matter_to_the_model():
+    x = np.random.default_rng(5).standard_normal(300)
+    y = np.c_[pair(), walks(300, 1, 9)[:, 0] + x.cumsum()]
+    centred, shifted = (cr.select_rank(y, exog=x + mean).inference() for mean in (0, 5))
+    np.testing.assert_allclose(centred.beta, shifted.beta, atol=1e-8)
+
+
 @pytest.mark.parametrize("kind", ["lag", "seasons"])
 def test_exog_that_moves_the_levels_fakes_no_relation(kind):
     def rank(seed):

@@ -124,3 +124,13 @@ def test_the_printed_constant_is_that_of_the_inference():
     res = cr.select_rank(pair() + np.array([3, 10]))
     constant = res.inference().beta.loc["const"].iloc[0]
     assert f"{constant:.3f}" in str(res.summary()).split("constant")[-1]
+
+
+def test_a_short_sample_shows_a_relation_that_predicts_other_series():
+    alpha, beta = np.array([[-0.05], [0.5], [0.4]]), np.array([[1.0], [-0.1], [0.0]])
+    fits = [cr.select_rank(cr.simulate.vecm(alpha, beta, 70, rng=s).data) for s in range(40)]
+    found = [res for res in fits if res.rank == 1]
+    assert len(found) > 20
+    by_johansen = [res for res in found if "because it predicts the changes" in " ".join(res.notes)]
+    assert len(by_johansen) > 10 and "Johansen's test" in str(by_johansen[0].summary())
+    assert all(res.distance(res.inference().beta.iloc[:3]) < 1e-6 for res in by_johansen)
