@@ -12,7 +12,7 @@ _quiet = ContextVar("quiet", default=False)
 
 
 class CointegrationWarning(UserWarning):
-    """A statistical doubt about a result. Its summary carries the same text as a note.
+    """A warning that a result may be unreliable. Its summary repeats the text as a note.
 
     Examples
     --------

@@ -41,8 +41,8 @@ class Adjustment(Prepared):
     Attributes
     ----------
     seasons : int
-        The period of the seasonal means that were removed, or 0. If only a smooth yearly cycle
-        was, it is the number of rows in a year.
+        The period of the seasonal means that were removed, or 0. If only a smooth yearly cycle was
+        removed, it is the number of rows in a year.
 
     Examples
     --------
@@ -81,10 +81,11 @@ class Adjustment(Prepared):
     def events(self) -> pd.DataFrame:
         """A row for each event, in time order, with its `date` and `kind`.
 
-        `series` lists those that it moves, and `effects` its size in the units of each: for a
-        trend break, the change of slope per row. `size` is the largest of these in standard
-        deviations of that series' adjusted changes. `decay` is the share of a jump that is left
-        a row later. `pvalue` allows for the search.
+        `kind` is "outlier", "transitory" (a temporary change), "shift" (a level shift) or "bend" (a
+        trend break). `series` lists the series that the event moves, and `effects` its size in the
+        units of each: for a trend break, the change of slope per row. `size` is the largest of
+        these in standard deviations of that series' adjusted changes. `decay` is the share of the
+        effect that is left a row later. `pvalue` allows for the search over dates.
         """
         sample, events = self._sample, self._record.events
         sizes = [np.array(x.sizes) / sample.scale[list(x.series)] for x in events]
@@ -163,21 +164,23 @@ def adjust(
     event's path f(h) is :math:`\delta^h`, with :math:`\delta` 0 for an additive outlier
     ("outlier"), 1 for a level shift ("shift"), and between them for a temporary change
     ("transitory"); for a trend break ("bend") it is h + 1. The sizes :math:`\omega` come from
-    generalised least squares. An innovational outlier, a large shock that the relations go on to
-    undo, is part of :math:`x_t` and stays in.
+    generalised least squares. An innovational outlier, a large shock that error correction undoes,
+    is part of :math:`x_t` and stays in.
 
     Parameters
     ----------
     endog : DataFrame, Series, array or nested list
         The series in levels, a column each.
     seasons : "auto", int or None
-        "auto" tests the cycles that the dates imply; without dates, periods 4 and 12. A period
-        is removed without a test. Seasons go by the calendar where there is one, else by row.
+        "auto" tests the cycles that the dates imply; without dates, periods 4 and 12. If you give a
+        period, its seasonal means are removed without a test. Seasons go by the calendar where
+        there is one, else by row.
     outliers : "auto", list of dates or None
         The additive outliers and temporary changes. "auto" searches, and None removes none.
     breaks : "auto", list of dates, dict or None
         The level shifts and trend breaks, each dated by the first row of the new regime. A dict
-        maps dates to "shift" or "bend"; for a list, the data tell which, or both.
+        maps dates to "shift" (level shift) or "bend" (trend break). For a list, the data decide
+        whether each date has one, the other or both.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
 
@@ -193,7 +196,8 @@ def adjust(
     Warns
     -----
     CointegrationWarning
-        If a series seems to have seasonal unit roots, or a date given seems to be a little off.
+        If a series seems to have seasonal unit roots, or an event seems to lie a few rows from the
+        date that you gave.
 
     References
     ----------

@@ -82,10 +82,11 @@ def distance(a: Any, b: Any, metric: str = "D1") -> float:
 
     .. math:: D_1 = \{1 - \operatorname{tr}(AA'BB') / \max(r, s)\}^{1/2},
 
-    which runs from 0 (the same space) to 1 (orthogonal). D is the same for r = s, and
-    :math:`\|\sin\Theta\|_F = \sqrt{r} D`. "nielsen" is equation (22) of Nielsen (2010),
-    :math:`\sum_i \sin\theta_i / \sqrt{r (p - r)}` for the principal angles :math:`\theta_i`. His
-    trace depends on the bases; this is its largest value over orthonormal ones.
+    which runs from 0 (the same space) to 1 (orthogonal). "D" is the same measure, but requires r =
+    s. "sin_theta" is :math:`\|\sin\Theta\|_F = \sqrt{r} D`. "nielsen" is equation (22) of Nielsen
+    (2010), :math:`\sum_i \sin\theta_i / \sqrt{r (p - r)}` for the principal angles
+    :math:`\theta_i`. His formula depends on the choice of bases; this is its largest value over
+    orthonormal ones.
 
     Parameters
     ----------
@@ -98,7 +99,7 @@ def distance(a: Any, b: Any, metric: str = "D1") -> float:
     Returns
     -------
     float
-        Two empty spaces are at 0; an empty space and another, at a D1 of 1.
+        Between two spaces of rank 0 it is 0. Between one of rank 0 and any other, D1 is 1.
 
     Examples
     --------

@@ -56,7 +56,8 @@ class Estimates(Results, Generic[F]):
     def beta(self) -> pd.DataFrame:
         """The cointegrating vectors in the series' own units, a column each.
 
-        The entry that contributes most to each vector's changes is positive.
+        Each vector is signed so that the series that contributes most to the relation's changes has
+        a positive coefficient. For an identity block, use `normalize`.
         """
         return self._by_series(self._record.beta, "ec")
 
@@ -85,8 +86,8 @@ class Estimates(Results, Generic[F]):
     def resid(self) -> pd.DataFrame:
         """The cointegrating errors by date: the series times `beta`, with any mean or trend.
 
-        They are of the series that you passed: adjusted ones if those came from `adjust`, and
-        your own, with their seasons and events, if `select_rank` did the adjusting.
+        They are computed from the series that you passed. If those came from `adjust`, they are
+        adjusted. If `select_rank` did the adjusting, they keep their seasons, outliers and breaks.
         """
         return self._by_date(self._record.beta, "ec")
 
@@ -98,7 +99,7 @@ class Estimates(Results, Generic[F]):
 
     @property
     def notes(self) -> list[str]:
-        """The doubts about this result, then what else its summary notes."""
+        """The notes of the summary, warnings first."""
         record = self._record
         return [
             *record.doubts,
@@ -137,8 +138,8 @@ class Estimates(Results, Generic[F]):
         Parameters
         ----------
         on : label or list of labels, optional
-            One series for each relation. By default the first ones, passing over any
-            that hardly enter the relations.
+            One series for each relation. By default the first ones, skipping any that hardly enter
+            the relations.
 
         Returns
         -------

@@ -59,8 +59,8 @@ class CointegrationResults(Tables[F], Plots[F]):
     def lag_selection(self) -> pd.DataFrame:
         """Akaike's, Hannan and Quinn's and Schwarz's criteria by lagged differences.
 
-        They are for the VAR at full rank, on the rows that the longest lag leaves; the least is
-        best. The lags are those that were searched, or else those that would be by default.
+        They are for the unrestricted VAR, on the common sample that the longest lag leaves; the
+        smallest is best. They cover the lags that were searched, or else the default range.
         """
         record, spec = self._record, self._record.nearest
         searched = range(1) if record.model is None else record.model.fit.searched
@@ -71,11 +71,11 @@ class CointegrationResults(Tables[F], Plots[F]):
     def inference(self, on: Any = None, *, rank: int | None = None) -> Inference:
         """Return the error-correction model at this rank, with standard errors and tests.
 
-        It is fitted by maximum likelihood, with the nearest deterministic terms, and this
-        model's lags or else the Hannan-Quinn choice. Where this method is another, the summary
-        gives the distance between the two spaces. It warns if the data look I(2) or fractional.
-        After `adjust` or `select_rank` it fits the adjusted series, and its forecasts and
-        decompositions put back what was removed.
+        It is fitted by maximum likelihood, with the deterministic terms closest to this model's,
+        and with this model's lags or else the Hannan-Quinn choice. If this result came from another
+        estimator, the summary gives the distance between the two estimated spaces. It warns if the
+        data look I(2) or fractional. After `adjust` or `select_rank` it fits the adjusted series,
+        and its forecasts and decompositions put back what was removed.
 
         Parameters
         ----------
@@ -154,10 +154,11 @@ class CointegrationResults(Tables[F], Plots[F]):
     ) -> float:
         """Return how far this method's space may lie from the true one, if the rank is right.
 
-        A fitted error-correction model generates samples, and this method estimates each one's
-        space with the same options. The bound is a quantile of their distances from the model's.
-        Shifts and bends that were removed are put into each sample, and estimated again.
-        `FCVAR` draws from its own model instead, and starts each fit from its d, b and level.
+        This is a bootstrap. Samples are drawn from a fitted error-correction model, and this method
+        estimates each one's space with the same options. The bound is a quantile of the distances
+        between those spaces and the model's. Level shifts and trend breaks that were removed are
+        put into each sample, and estimated again. `FCVAR` draws from its own model instead, and
+        starts each fit from its d, b and level.
 
         Parameters
         ----------
@@ -168,7 +169,7 @@ class CointegrationResults(Tables[F], Plots[F]):
         draws : int
             The number of samples.
         rng : int or numpy.random.Generator, optional
-            The randomness. By default a fixed seed, so results repeat.
+            The seed or generator. By default a fixed seed, so results repeat.
 
         Returns
         -------
@@ -203,10 +204,10 @@ class CointegrationResults(Tables[F], Plots[F]):
     def to_vecm(self) -> VECM:
         """Return an unfitted statsmodels ``VECM`` of this rank, with the nearest terms and lags.
 
-        Its `notes` say how it differs from the model that decided. Differences beyond the
-        estimator, such as adjusted or filtered series, also come as warnings. It keeps the
-        dates only if they have a frequency, since statsmodels warns otherwise. For forecasts and
-        impulse responses, prefer `inference`, which keeps restrictions and adjustments.
+        Its `notes` say how it differs from the model that chose the rank. Differences beyond the
+        estimator, such as adjusted or filtered series, also come as warnings. It keeps the dates
+        only if they have a frequency, since statsmodels warns otherwise. For forecasts and impulse
+        responses, prefer `inference`, which keeps restrictions and adjustments.
         """
         record, model = self._record, vecm.unfitted(self._record.fit, self.rank)
         doubts = [*record.description.differences, *vecm.doubts(record.fit)]

@@ -98,7 +98,7 @@ class Tables(Estimates[F]):
         return self.notes
 
     def summary(self) -> Summary:
-        """Return the specification, tests, verdict, normalised vectors and notes."""
+        """Return the specification, tests, conclusion, normalised vectors and notes."""
         tables = [Table.of_settings("Specification", self._record.specification), *self._tables()]
         tables = [*map(self._in_words, tables), *self._vector_tables()]
         names = set(self._record.sample.names)

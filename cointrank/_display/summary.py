@@ -54,7 +54,8 @@ class Summary(summary.Summary):
 
     It renders in a notebook and prints in 80 columns. `tables` holds its panels as
     statsmodels' ``SimpleTable``. The exports follow that list, so a table that is appended to
-    it, as by `add_table_2cols`, is printed too. Edits to the cells of the first ones are not.
+    it, as by `add_table_2cols`, is printed too. Edits to the cells of the original panels are
+    ignored.
 
     Examples
     --------
@@ -160,8 +161,8 @@ class Summary(summary.Summary):
         stars : bool
             Whether to mark statistics that reject at 10%, 5% and 1%.
         notes : bool, str or list of str
-            True for the verdict, the specification in words and the summary's notes; False
-            for none; or your own. Unless it is True, the specification is a panel.
+            True for the conclusion, the specification in words and the summary's notes; False for
+            none; or your own. Unless it is True, the specification is a panel.
         panels : list of int, optional
             The positions in `tables` of the panels to keep, in order.
         labels : dict, optional

@@ -66,7 +66,8 @@ class Coefficients(ShortRun):
     def bse(self) -> pd.DataFrame:
         """The standard errors of `beta`: 0 for a fixed entry, NaN if it is not identified.
 
-        As in gretl, the variances are divided by the rows less the parameters of an equation.
+        As in gretl, the residual variance is divided by the number of observations less the mean
+        number of parameters per equation.
         """
         return self._like_beta(self._estimate.bse)
 
@@ -114,9 +115,10 @@ class Coefficients(ShortRun):
 
     @cached_property
     def half_life(self) -> pd.Series:
-        """The rows until each relation has undone half of a shock to itself; inf if it does not.
+        """Each relation's half-life, in rows, after a shock to it; inf if the shock never halves.
 
-        The shock leaves the other relations unmoved, and its path allows for the lags.
+        The shock leaves the other relations unmoved on impact. Its path includes the short-run
+        dynamics.
         """
         return pd.Series(half_lives(self._model), self._relations, name="half_life")
 
@@ -139,8 +141,8 @@ class Coefficients(ShortRun):
     def common_trends(self) -> pd.DataFrame:
         r"""Gonzalo and Granger's trends :math:`\alpha_\perp' y_t`, by date.
 
-        A single trend's weights sum to one. Several have an identity block on the first
-        series that carry them.
+        A single trend's weights sum to one. The weights of several trends have an identity block,
+        on the first series that enter them.
         """
         sample, weights = self._model.sample, self._model.alpha_perp
         if weights.shape[1] == 1 and abs(weights.sum()) > 1e-8 * np.abs(weights).sum():

@@ -61,14 +61,14 @@ class ShortRun:
     def forecast(self, steps: int = 1, exog: Any = None) -> pd.DataFrame:
         """Return the expected levels of your own series on the dates after the sample.
 
-        Trends, seasons and breaks run on, and whatever `adjust` removed is put back. Weakly
-        exogenous series follow their own equations.
+        Trends, seasons and breaks are extrapolated, and whatever `adjust` removed is put back.
+        Weakly exogenous series follow their own equations.
 
         Parameters
         ----------
         steps : int
             How many rows ahead. Daily dates with no weekends continue on business days,
-            holidays included. Rows without dates are numbered on.
+            holidays included. Without dates, the row numbers continue.
         exog : DataFrame or array, optional
             The future values of any regressors that you gave, a row for each step. Columns are
             matched by name, or else are those of `exog` and then of `exog_coint`.

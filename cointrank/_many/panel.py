@@ -23,9 +23,10 @@ class PanelJohansen:
 
     .. math:: Z = -N^{-1/2} \sum_i \Phi^{-1}(\pi_i).
 
-    The null distribution comes from a wild bootstrap in which each date has one sign for all the
-    units, so they may be correlated, or have a series in common. A rejection says that some of
-    the units have a higher rank, not that all do.
+    Here :math:`\Phi` is the standard normal distribution function. The null distribution comes from
+    a wild bootstrap that flips the sign of all the units' residuals on a date together, so the
+    units may be correlated, or have a series in common. A rejection says that some of the units
+    have a higher rank, not that all do.
 
     Parameters
     ----------
@@ -99,11 +100,11 @@ class PanelJohansen:
             The lagged differences, for all units or by unit. A unit that has none given gets its
             own Hannan-Quinn choice.
         signif : float
-            The level of each test.
+            The significance level of each test.
         draws : int
-            The bootstrap's draws for each null rank.
+            The number of bootstrap samples for each null rank.
         rng : int or numpy.random.Generator, optional
-            The bootstrap's randomness. By default a fixed seed, so results repeat.
+            The bootstrap's seed or generator. By default a fixed seed, so results repeat.
 
         Returns
         -------

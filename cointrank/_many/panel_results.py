@@ -78,7 +78,7 @@ class PanelJohansenResults:
         Each unit's vectors at the panel's `rank`, a row for each unit. The columns are
         (relation, series), and a relation is named after the series that it is normalised on.
     notes : list of str
-        The doubts about this result, then what else its summary notes.
+        The notes of the summary, warnings first.
     model : PanelJohansen
 
     Examples
@@ -233,7 +233,7 @@ class PanelJohansenResults:
         return Summary("Panel test of the cointegration rank", verdict, tables, notes)
 
     def plot(self, ax: Axes | None = None) -> Figure:
-        """Plot, by null rank, each unit's normal score, their mean, and its critical value."""
+        """Plot by null rank the units' p-values as z-scores, their mean and its critical value."""
         fig, ax = plots.single(ax)
         (count, p), level = self._scores.shape, percent(self._test.signif)
         ranks, scale = np.arange(p), np.sqrt(count)

@@ -107,11 +107,12 @@ class ScanPairsResults:
     groups : list of lists
         The sets of series that share one trend, the strongest first.
     stationary : list
-        The series that have no trend to share. Their pairs have a p-value of 1.
+        The series that look stationary, and so have no trend to share. Their pairs have a p-value
+        of 1.
     notes : list of str
-        The doubts about this result, then what else its summary notes.
+        The notes of the summary, warnings first.
     signif : float
-        The expected share of false finds.
+        The false discovery rate that was asked for.
 
     Examples
     --------
@@ -250,17 +251,18 @@ class ScanPairsResults:
 
 
 def scan_pairs(endog: Any, *, signif: float = 0.05, missing: str = "raise") -> ScanPairsResults:
-    r"""Test every pair of series for a shared trend, with the share of false finds held down.
+    r"""Test every pair of series for a shared trend, controlling the false discovery rate.
 
     A pair's gap is :math:`e_t = y_t - b x_t`, where :math:`|b|` is the ratio of the two standard
-    deviations, so that neither series comes first. The statistic is the t-ratio of :math:`\phi` in
+    deviations, so that the order of the two does not matter. The statistic is the t-ratio of
+    :math:`\phi` in
 
     .. math:: \frac{\Delta e_t}{\sigma_t} = \phi \, \frac{e_{t-1} - \mu}{\sigma_t}
               + \sum_{j=1}^k \gamma_j \frac{\Delta e_{t-j}}{\sigma_{t-j}} + u_t,
 
-    with :math:`\sigma_t` the smoothed volatility of :math:`\Delta e_t`. The strongest pair is
-    joined and replaced by its common trend, and so on while the i-th link has a p-value below
-    `signif` times i over the number of pairs.
+    with :math:`\sigma_t` the smoothed volatility of :math:`\Delta e_t`. The most significant pair
+    is linked into a group and replaced by its common trend. This repeats while the i-th link has a
+    p-value below `signif` times i over the number of pairs (Benjamini and Hochberg's rule).
 
     The answer is deterministic, and the same for any units, levels and order of the series.
 
@@ -268,10 +270,10 @@ def scan_pairs(endog: Any, *, signif: float = 0.05, missing: str = "raise") -> S
     ----------
     endog : DataFrame, array, nested list or Adjustment
         The series in levels, a column each; usually the logs of prices. They may outnumber the
-        rows. Monthly or quarterly series lose their seasonal means, if any clearly has them.
+        rows. Seasonal means are removed from monthly or quarterly series, if any clearly has them.
     signif : float
-        The expected share of the finds that are false. If no series are related, it is the
-        chance of any find.
+        The false discovery rate: the expected share of the pairs found that are spurious. If no
+        series are related, it is the chance that any pair is found.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
 

@@ -119,9 +119,9 @@ class BreitungHassler(CointegrationModel):
 
     .. math:: |\lambda \hat\Sigma - S_{10}' S_{11}^{-1} S_{10}| = 0,
 
-    with :math:`S_{11} = \sum e^* e^{*\prime}` and :math:`S_{10} = \sum e^* e'`. Its limit is
-    chi-squared with :math:`(p - r)^2` degrees of freedom, but the p-values are for the sample's
-    size. Too few lags make it reject almost always.
+    with :math:`\hat\Sigma` the covariance of :math:`e_t`, :math:`S_{11} = \sum e^* e^{*\prime}` and
+    :math:`S_{10} = \sum e^* e'`. Its limit is chi-squared with :math:`(p - r)^2` degrees of
+    freedom, but the p-values are for the sample's size. Too few lags make it reject almost always.
 
     Parameters
     ----------
@@ -173,9 +173,9 @@ class BreitungHassler(CointegrationModel):
             The lags of the VAR in the differences. None takes the Hannan-Quinn choice of
             the error-correction model.
         d : float
-            The memory of the series under the null.
+            The memory (order of integration) of the series under the null.
         signif : float
-            The level of each test.
+            The significance level of each test.
         correction : bool
             Whether to use the null distribution for this sample size and these lags. False
             gives the paper's chi-squared, which needs about :math:`10 p^2` rows.

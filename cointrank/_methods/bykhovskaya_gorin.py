@@ -74,16 +74,17 @@ def bykhovskaya_gorin(
     correction: bool = False,
     missing: str = "raise",
 ) -> HypothesisTest:
-    r"""Test for no cointegration among many series, with as few as three rows a series.
+    r"""Test for no cointegration among many series, with as few as three rows per series.
 
     Let :math:`\lambda_i` be the squared canonical correlations of the differences and the
-    detrended levels, with lags wrapped round the sample. Without cointegration they end
-    near an edge :math:`\lambda_+`, and as the p series and the rows grow together,
+    detrended levels, with lags wrapped round the sample. Without cointegration the largest lie near
+    a known upper edge :math:`\lambda_+`, and as the p series and the rows grow together,
 
     .. math:: \frac{p^{2/3}}{\sigma} \sum_{i \le j} \log\frac{1 - \lambda_+}{1 - \lambda_i}
 
-    tends to the sum of the top j points of the Airy-1 process. Large values reject. The
-    series may drift, and the result is free of their units, levels and order.
+    tends to the sum of the top j points of the Airy-1 process, for a known scale :math:`\sigma`.
+    Large values reject. The series may drift, and the result does not depend on their units, levels
+    and order.
 
     Parameters
     ----------
@@ -97,7 +98,7 @@ def bykhovskaya_gorin(
         more power against several relations, and need more series.
     correction : bool
         Whether to apply the authors' finite-sample correction to the edge and the scale.
-        It suits samples that have few rows to spare.
+        It helps when there are few rows per series, and harms when there are many.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
 

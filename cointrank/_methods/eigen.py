@@ -213,29 +213,30 @@ class EigenCointegration(CointegrationModel):
         Parameters
         ----------
         j0 : int
-            The last autocovariance in W. The paper advises a large one for fractional
+            The longest autocovariance lag in W. The paper advises a large one for fractional
             series; in simulations that is no better.
         rule : {"unit_root", "pp", "ratio", "ic1", "ic2", "ic3", "ic", "acf"}
-            "unit_root" runs Phillips-Perron tests from the last component up, against the
-            null for that number of trends. "pp" is the paper's version, with
-            Dickey-Fuller critical values, and overstates the rank. "ratio", "ic1", "ic2"
-            and "ic3" count the eigenvalues up to :math:`n^a \hat\lambda_p`, for a = 1, 5/4,
-            3/2 and 2/3; "ic" those up to `penalty`. These five cannot return 0. "acf"
-            counts the components whose mean autocorrelation at lags 1 to 20 is below 0.3.
+            "unit_root" runs Phillips-Perron tests from the last component (that of the smallest
+            eigenvalue) up, with critical values for that number of common trends. "pp" is the
+            paper's version, with Dickey-Fuller critical values, and overstates the rank. "ratio",
+            "ic1", "ic2" and "ic3" count the eigenvalues up to :math:`n^a \hat\lambda_p`, for a = 1,
+            5/4, 3/2 and 2/3; "ic" those up to `penalty`. These five cannot return 0. "acf" counts
+            the components whose mean autocorrelation at lags 1 to 20 is below 0.3.
         whiten : bool
             Whether to give the first differences an identity covariance beforehand, which
-            makes rank and space the same for any invertible mixture of the series.
+            makes rank and space the same for any invertible linear transformation of the series.
         signif : float
             The level of each unit-root test.
         lags : int, optional
             The Newey-West lags of the unit-root tests. By default :math:`12 (n/100)^{1/4}`,
             rounded up. The null for any other number is simulated on first use.
         penalty : float, optional
-            Your own :math:`\omega_n`, on the scale of `eigenvalues`, for the rule "ic".
+            Your own threshold (the paper's :math:`\omega_n`), on the scale of `eigenvalues`, for
+            the rule "ic".
         d_min, delta : float, optional
-            The least memory of the trends (above 0.5) and the greatest of the relations
-            (0 to below 0.5). Together they make "ratio" the fractional rule, with
-            a = d_min + delta - 1.
+            The lowest order of integration among the trends (above 0.5) and the highest among the
+            relations (0 to below 0.5). Together they make "ratio" the fractional rule, with a =
+            d_min + delta - 1.
         rank : int, optional
             A rank to impose.
 

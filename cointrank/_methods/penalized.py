@@ -76,7 +76,8 @@ class PenalizedECMResults(ErrorCorrectionResults[PenalizedFindings]):
     """The results of `PenalizedECM.fit`.
 
     `eigenvalues` descend, so the relations are the first components, and each eigenvector
-    v has v'S11 v = 1. There is no `rank_test`. `ranks` has the rank by each named penalty.
+    v has Johansen's normalisation, v'S11 v = 1. There is no `rank_test`. `ranks` has the rank by
+    each named penalty.
 
     Examples
     --------
@@ -120,7 +121,7 @@ class PenalizedECM(CointegrationModel):
 
     is fitted by reduced-rank least squares, and (r, k) minimises the mean squared residual
     plus :math:`n_{r,k} (\xi \ln T + 2 \eta \ln\ln T) / T`, for :math:`n_{r,k}` parameters.
-    The series must be I(1); the errors need only be uncorrelated.
+    The series must be I(1); the errors need only be serially uncorrelated.
 
     Parameters
     ----------
@@ -178,9 +179,9 @@ class PenalizedECM(CointegrationModel):
         k_ar_diff : int, optional
             The lagged differences (the paper's k, less one), in place of a search.
         penalty : {"bic", "hqic", "lcic", "m3"} or (xi, eta)
-            The names stand for (1, 0), (0, 1), (1/2, 1/2) and (1/6, 2/3).
+            The penalty's weights. The names stand for (1, 0), (0, 1), (1/2, 1/2) and (1/6, 2/3).
         objective : {"trace", "logtrace", "likelihood"}
-            The trace of the residual covariance as printed, its logarithm, or its log
+            The trace of the residual covariance as in the paper, its logarithm, or its log
             determinant, which gives Johansen's vectors and Aznar and Salvador's criterion.
         whiten : bool
             Whether to weight the residuals by the inverse covariance of the first

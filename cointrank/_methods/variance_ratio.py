@@ -111,7 +111,7 @@ class VarianceRatioRankResults(CointegrationResults[VarianceRatioFindings]):
 
     @cached_property
     def univariate(self) -> pd.DataFrame:
-        """Each series' own test of memory `d` against less: with d = 1, a unit-root test."""
+        """Each series' own test of memory `d` against a lower one: for d = 1, a unit-root test."""
         test = nulls_by_trends(self._record.null, self.nobs, 1).test(
             self._record.ratios, self._record.test.signif
         )
@@ -139,14 +139,15 @@ class VarianceRatioRankResults(CointegrationResults[VarianceRatioFindings]):
 class VarianceRatioRank(CointegrationModel):
     r"""Nielsen's nonparametric rank test, which needs no lags and allows fractional series.
 
-    With :math:`A = \sum Z_t Z_t'`, and B the same for the fractional sum
-    :math:`\Delta_+^{-d_1} Z_t`, rank r is rejected in favour of more for large
+    With :math:`A = \sum Z_t Z_t'` for the detrended series :math:`Z_t`, and B the same for their
+    fractional partial sum :math:`\Delta_+^{-d_1} Z_t`, rank r is rejected in favour of more for
+    large
 
     .. math:: \Lambda_r = T^{2 d_1} \sum_{j=1}^{p-r} \lambda_j,
               \qquad |\lambda B - A| = 0, \quad \lambda_1 \le \dots \le \lambda_p.
 
-    The trends must share a memory d above 1/2. Any invertible mixture of the series gives
-    the same rank and space.
+    The common trends must share a memory (order of integration) d above 1/2. Any invertible linear
+    transformation of the series gives the same rank and space.
 
     Parameters
     ----------
@@ -204,9 +205,9 @@ class VarianceRatioRank(CointegrationModel):
             `memory`, leaving out any series that is clearly stationary by itself. As in
             the paper the p-values take it as known, and a warning says if that matters.
         signif : float
-            The level of each test.
+            The significance level of each test.
         bandwidth : int, optional
-            The frequencies that estimate `d`. By default n^0.4, as in the paper.
+            The number of frequencies used to estimate `d`. By default n^0.4, as in the paper.
         pad : bool
             Whether to pad the differences with zeros to a power of two before estimating the
             memory, which reproduces the paper's Table 7A. False is the textbook local Whittle

@@ -227,7 +227,8 @@ class Comparison(Summary):
     tests : DataFrame
         By result and null rank: `statistic`, `critical_value` and `pvalue`.
     distances : DataFrame
-        D1 between each pair of spaces; NaN where a result has no vectors.
+        The `distance` D1 between each pair of cointegration spaces; NaN where a result has no
+        vectors.
     vectors : DataFrame
         The normalised vectors, with a column for each result and relation. A relation is named
         after the series it is solved for, and results of one rank share those series.

@@ -115,11 +115,12 @@ def monte_carlo(
     estimators : callable, or a list or dict of them
         A model class, which is fitted with its defaults, or a function of the data that
         returns a rank or a result with `rank` and, if it can, `beta`. The results of
-        statsmodels and of the drop-ins are read as `compare` reads them.
+        statsmodels and of `coint_johansen` and `select_coint_rank` are read as `compare` reads
+        them.
     reps : int
         The replications of each design.
     rng : int or numpy.random.Generator, optional
-        The randomness. By default a fixed seed, so results repeat.
+        The seed or generator. By default a fixed seed, so results repeat.
     n_jobs : int, optional
         joblib's workers; -1 is all cores. By default, as ``joblib.parallel_config`` sets.
     progress : bool
@@ -130,7 +131,7 @@ def monte_carlo(
     DataFrame
         A row for each `design`, `estimator` and `replication`, with `true_rank`, `rank`,
         `correct`, `k_ar_diff`, the distances `D1` and `sin_theta` (where the rank is right),
-        `failed` and `error`. A failed fit keeps its row, counts as wrong, and is warned of.
+        `failed` and `error`. A failed fit keeps its row, counts as wrong, and raises a warning.
 
     Examples
     --------

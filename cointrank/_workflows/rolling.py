@@ -54,13 +54,14 @@ def _steady_vectors(windows: list[Window], guide: Array) -> Array:
 
 
 class RollingResults:
-    """What `rolling` returns. Each window goes by its last date.
+    """What `rolling` returns. Each window is labelled by its last date.
 
     Attributes
     ----------
     frame : DataFrame
         By window: `start`, `rank`, `pvalue` (of no cointegration, where the method has a
-        test), `distance` (D1 to the full-sample space), and the text of any `doubt` or `error`.
+        test), `distance` (D1 to the full-sample space), and the text of any warning (`doubt`) or
+        `error`.
     beta : DataFrame
         The vectors by window, with columns (relation, series). They have unit length, and
         are rotated within each window's space to lie nearest those of the window before.
@@ -110,7 +111,7 @@ class RollingResults:
 
     @property
     def distance(self) -> pd.Series:
-        """D1 from each window's space to that of the full sample."""
+        """The `cointrank.distance` D1 from each window's space to that of the full sample."""
         return self.frame["distance"]
 
     @property

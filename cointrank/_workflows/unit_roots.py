@@ -225,8 +225,9 @@ def unit_roots(
     The tests are those of statsmodels' ``adfuller`` and ``kpss`` with their default lags,
     Phillips and Perron's :math:`Z_t` with :math:`12 (n/100)^{1/4}` lags, and Nielsen's
     variance ratio with :math:`d_1 = 0.1`. The order is the number of differences, up to two,
-    that it takes for three of the four to find the series stationary at 5%. If they split
-    evenly over the first differences, it is 2 only for a memory above 1.5.
+    that it takes for three of the four to find the series stationary at 5%. If the tests of the
+    first differences split two against two, the order is 2 where the estimated memory (the
+    fractional order of integration) is above 1.5, and 1 otherwise.
 
     The models diagnose I(2) and long memory from all the series jointly. A note says where that
     diagnosis differs from this table.
@@ -235,12 +236,12 @@ def unit_roots(
     ----------
     endog : DataFrame, Series or array
         The series in levels, or what `adjust` returned. Each is tested alone, so they may be
-        collinear, or more than the rows.
+        collinear, and may outnumber the rows.
     trend : {"c", "ct", "n"}
         The deterministic terms in the levels: a constant, also a linear trend, or none. A
         series that is stationary about a trend has order 0 only under "ct".
     bandwidth : int, optional
-        The frequencies for the local Whittle estimate of the memory. By default n^0.65.
+        The number of frequencies for the local Whittle estimate of the memory. By default n^0.65.
     missing : {"raise", "drop"}
         "drop" tests each series on the rows where it has values.
 

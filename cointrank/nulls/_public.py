@@ -169,7 +169,8 @@ def johansen(
     method : {"trace", "maxeig"}
         The statistic.
     nobs : int, optional
-        The rows T of a regression with no lagged differences. By default, the limit.
+        The rows T of a regression with no lagged differences. By default, the asymptotic
+        distribution.
 
     Returns
     -------
@@ -197,7 +198,7 @@ def unit_root(
     *,
     lags: int | None = None,
 ) -> NullDistribution:
-    r"""Return the null distribution of the calibrated unit-root rule of the eigenanalysis.
+    r"""Return the null distribution of the eigenanalysis' default rule, "unit_root".
 
     It is that of the Phillips-Perron statistic :math:`Z_t` of the last component of
     independent Gaussian random walks. Small values reject, so use `cdf` and `ppf`.
@@ -213,7 +214,7 @@ def unit_root(
     whiten : bool
         Whether the series were whitened first.
     j0 : int
-        The last autocovariance in the eigenanalysis.
+        The longest autocovariance lag in the eigenanalysis.
     lags : int, optional
         The Newey-West lags of the statistic. By default :math:`12 (n/100)^{1/4}`, rounded up.
 

@@ -32,14 +32,14 @@ def chen_hurvich(
     memory : sequence of float
         The memory of each component, on the scale of the levels.
     nobs : int
-        The rows.
+        The number of rows.
     mixing : array, optional
         The matrix A, with a column for each component. By default, from U(-3, 3).
     design_seed : int, optional
         A seed for the default A, which holds it and the true spaces fixed while `rng` changes
         the shocks. By default, each draw has its own.
     rng : int or numpy.random.Generator, optional
-        The randomness. By default, fresh.
+        The seed or generator. By default, each call gives a new sample.
 
     Returns
     -------

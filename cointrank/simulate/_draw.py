@@ -15,7 +15,7 @@ from cointrank._numerics import Array
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Draw:
-    """Simulated series with the truth about them.
+    """Simulated series, with their true rank and cointegration space.
 
     Attributes
     ----------

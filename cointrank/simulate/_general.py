@@ -22,7 +22,7 @@ def random_walks(nobs: int = 500, series: int = 3, *, drift: float = 0.0, rng: A
     drift : float
         The mean of each step, whose variance is 1.
     rng : int or numpy.random.Generator, optional
-        The randomness. By default, fresh.
+        The seed or generator. By default, each call gives a new sample.
 
     Returns
     -------
@@ -61,7 +61,7 @@ def vecm(
     alpha, beta : array
         The loadings and the vectors, p x r.
     nobs : int
-        The rows.
+        The number of rows.
     gamma : array, optional
         The matrices :math:`\Gamma_i` side by side, p x (p k), as results give them.
     const : float or array
@@ -73,7 +73,7 @@ def vecm(
     tau, df, garch : optional
         Its parameters, as there.
     rng : int or numpy.random.Generator, optional
-        The randomness. By default, fresh.
+        The seed or generator. By default, each call gives a new sample.
 
     Returns
     -------

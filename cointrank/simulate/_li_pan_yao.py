@@ -35,7 +35,7 @@ def li_pan_yao(
     experiment : {1, 2}
         The experiment's number.
     nobs : int
-        The rows.
+        The number of rows.
     mu : float
         The constant in each equation.
     slope : float, optional
@@ -53,7 +53,7 @@ def li_pan_yao(
         For "garch", :math:`(\varphi_0, \varphi_1, \psi_1)`. By default (0.1, 0.6, 0.2);
         "arch" is (0.1, 0.6, 0).
     rng : int or numpy.random.Generator, optional
-        The randomness. By default, fresh.
+        The seed or generator. By default, each call gives a new sample.
 
     Returns
     -------

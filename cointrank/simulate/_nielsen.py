@@ -32,9 +32,10 @@ def nielsen(
     model : {"A", "B", "C"}
         The model's name.
     nobs : int
-        The rows.
+        The number of rows.
     b : float, optional
-        For A and B, the fall in memory; 0 gives rank 0. By default 1.
+        For A and B, how far the relation's order of integration is below d; 0 gives rank 0. By
+        default 1.
     a : float, optional
         For C, the autoregressive root; 1 gives rank 0. By default 0.5.
     rho : float
@@ -42,7 +43,7 @@ def nielsen(
     d : float
         The memory of the series; 1 in Model C.
     rng : int or numpy.random.Generator, optional
-        The randomness. By default, fresh.
+        The seed or generator. By default, each call gives a new sample.
 
     Returns
     -------

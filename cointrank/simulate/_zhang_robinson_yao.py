@@ -32,14 +32,14 @@ def zhang_robinson_yao(
     example : {1, 2, 3}
         The example's number.
     nobs, series, rank : int
-        The paper's n, p and r.
+        The rows, the series and the true rank: the paper's n, p and r.
     i1 : int, optional
-        The paper's s, for Example 3. By default, half of the trends.
+        For Example 3, the number of I(1) trends: the paper's s. By default, half of the trends.
     design_seed : int, optional
         A seed for the coefficients and for A, which holds them and the true space fixed while
         `rng` changes the shocks. By default, each draw has its own.
     rng : int or numpy.random.Generator, optional
-        The randomness. By default, fresh.
+        The seed or generator. By default, each call gives a new sample.
 
     Returns
     -------

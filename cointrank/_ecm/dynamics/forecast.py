@@ -180,7 +180,7 @@ class Forecast:
         return intervals.normal(self.predicted_mean, self.se_mean.to_numpy(), alpha)
 
     def summary(self) -> Summary:
-        """Return the forecasts over their standard errors."""
+        """Return a table of the forecasts, with standard errors beneath them."""
         frame = self.predicted_mean
         index = pd.Index([label(date) for date in frame.index], name="Date")
         shown = pd.DataFrame(frame.to_numpy(), index, [label(name) for name in frame])

@@ -29,14 +29,15 @@ class HistoricalDecomposition:
 
     .. math:: y_t = \text{baseline}_t + \sum_j \sum_{s<t} \Theta_{s,\cdot j} \, w_{j,t-s}.
 
-    The baseline is the forecast from the first rows, with the deterministic terms, your
-    regressors, and whatever `adjust` removed. `Inference.historical_decomposition` returns one;
-    the constructor is not public.
+    Here :math:`\Theta_s` are the impulse responses, and :math:`w_t` the shocks. The baseline is the
+    forecast from the first rows, with the deterministic terms, your regressors, and whatever
+    `adjust` removed. `Inference.historical_decomposition` returns one; the constructor is not
+    public.
 
     Attributes
     ----------
     frame : DataFrame
-        A row for each date that has an error, and columns (series, shock or "baseline").
+        A row for each date that has a residual, and columns (series, shock or "baseline").
     shocks : DataFrame
         The shocks :math:`w_t` themselves, in standard deviations.
 

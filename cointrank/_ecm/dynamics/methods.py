@@ -46,7 +46,7 @@ class Dynamics(Coefficients):
         draws : int
             The bootstrap's draws for the bands, which are made when first asked for.
         rng : int or numpy.random.Generator, optional
-            The bootstrap's randomness. By default a fixed seed, so results repeat.
+            The bootstrap's seed or generator. By default a fixed seed, so results repeat.
 
         Returns
         -------
@@ -123,8 +123,8 @@ class Dynamics(Coefficients):
         r"""Return each price's share in the one common trend, the efficient price.
 
         The component shares are :math:`w = \alpha_\perp / \sum_i \alpha_{\perp,i}`. Hasbrouck's
-        information share of price j is :math:`(w'P)_j^2 / w'\Omega w`, for a Cholesky factor P.
-        The prices should be in one unit, or in logs.
+        information share of price j is :math:`(w'P)_j^2 / w'\Omega w`, for a Cholesky factor P of
+        the errors' covariance :math:`\Omega`. The prices should be in one unit, or in logs.
 
         Returns
         -------
@@ -144,8 +144,9 @@ class Dynamics(Coefficients):
     ) -> HypothesisTest:
         """Test that the past of some series does not help to forecast others.
 
-        A VAR in levels gets one lag more than this model implies, and the others are tested by
-        F = Wald / df (Toda and Yamamoto 1995). That holds at any rank, and ignores restrictions.
+        A VAR in levels is fitted with one lag more than this model implies. All its lags but that
+        extra one are tested, by F = Wald / df (Toda and Yamamoto 1995). The test is valid at any
+        rank, and ignores restrictions.
 
         Parameters
         ----------

@@ -85,9 +85,9 @@ class PermanentTransitory:
 
     Gonzalo and Granger's transitory part is :math:`\alpha (\beta'\alpha)^{-1}` times the
     equilibrium errors, less their mean. Beveridge and Nelson's permanent part is the long-run
-    forecast net of the drift, which moves by :math:`C e_t`. Constants, trends and breaks count as
-    permanent; seasons and the outliers that `adjust` removed, as transitory.
-    `Inference.decompose` returns one; the constructor is not public.
+    forecast net of the drift, which moves by :math:`C e_t` for the model's `long_run_impact` C.
+    Constants, trends and breaks count as permanent; seasons and the outliers that `adjust` removed,
+    as transitory. `Inference.decompose` returns one; the constructor is not public.
 
     Attributes
     ----------

@@ -124,8 +124,8 @@ class ImpulseResponses:
 
         Each draw resamples the residuals and refits the whole model under its restrictions, with
         the rank and lags fixed. The bands are percentiles of draws that are corrected for bias
-        (Kilian 1998), so they need not be centred on `frame`. They hold for one horizon at a time.
-        The draws are made when first needed, and kept.
+        (Kilian 1998), so they need not be centred on `frame`. They are pointwise. The draws are
+        made when first needed, and kept.
 
         Returns
         -------

@@ -173,17 +173,18 @@ def _estimated(
 class StructuralShocks:
     r"""Shocks :math:`w_t` of unit variance, with :math:`e_t = B w_t` and zeros in B and in CB.
 
-    B minimises :math:`2 \log|\det B| + \operatorname{tr}(B^{-1} \Omega B^{-1\prime})`, given the
-    fitted model. `Inference.identify` returns one; pass it as `shocks` to that model's `irf`,
-    `fevd` and `historical_decomposition`. The constructor is not public.
+    B holds the shocks' effects on impact, and C is the model's `long_run_impact`, so CB holds their
+    long-run effects. B minimises :math:`2 \log|\det B| + \operatorname{tr}(B^{-1} \Omega
+    B^{-1\prime})`, given the fitted model. `Inference.identify` returns one; pass it as `shocks` to
+    that model's `irf`, `fevd` and `historical_decomposition`. The constructor is not public.
 
     Attributes
     ----------
     impact, long_run : DataFrame
-        The effects B and CB, by series and shock. Each shock raises the series on the diagonal of
-        your frame on impact; if that effect is zero, the series that it moves most.
+        The effects B and CB, by series and shock. Shock j is signed to raise series j of your frame
+        on impact; if that effect is zero, to raise the series that it moves most.
     test : HypothesisTest or None
-        The likelihood ratio test of the zeros, if there are more than it takes to identify.
+        The likelihood ratio test of the zeros, if they over-identify the shocks.
 
     Examples
     --------
@@ -266,7 +267,7 @@ class StructuralShocks:
         return pd.DataFrame(self._bse[1], self.impact.index, self.impact.columns)
 
     def summary(self) -> Summary:
-        """Return both matrices over their standard errors, and any test."""
+        """Return both matrices, with standard errors beneath the estimates, and any test."""
         verdict, notes = "The zeros identify the shocks exactly.", [*self._notes]
         if test := self.test:
             verdict = (

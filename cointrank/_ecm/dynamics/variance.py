@@ -25,8 +25,8 @@ class VarianceDecomposition:
 
     .. math:: \sum_{s<h} \Theta_{s,ij}^2 \Big/ \operatorname{MSE}_{h,ii},
 
-    for the impulse responses :math:`\Theta_s`. `Inference.fevd` returns one; the constructor is
-    not public.
+    for the impulse responses :math:`\Theta_s` and the forecast's mean squared error MSE.
+    `Inference.fevd` returns one; the constructor is not public.
 
     Attributes
     ----------
@@ -96,9 +96,9 @@ class PersistenceProfile:
 
     .. math:: b' \Phi_h \Omega \Phi_h' b \,/\, b' \Omega b.
 
-    It starts at 1, may overshoot, and tends to 0. It needs no identified shocks, but depends on
-    how several relations are identified. `Inference.persistence_profile` returns one; the
-    constructor is not public.
+    Here :math:`\Phi_h` is the moving-average matrix at horizon h. The profile starts at 1, may
+    overshoot, and tends to 0. It needs no identified shocks, but depends on how several relations
+    are identified. `Inference.persistence_profile` returns one; the constructor is not public.
 
     Attributes
     ----------

@@ -56,16 +56,17 @@ class FCVAR(CointegrationModel):
     .. math:: \Delta^d z_t = \alpha \beta' \Delta^{d-b} L_b z_t
               + \sum_{i=1}^{k} \Gamma_i \Delta^d L_b^i z_t + e_t.
 
-    The series have memory d, and the relations d - b. Each rank is fitted with its own d, b
-    and :math:`\mu`, and tested against full rank. With d = b = 1 this is Johansen's model.
+    The series have memory (order of integration) d, and the relations d - b. Each rank is fitted
+    with its own d, b and :math:`\mu`, and tested against full rank. With d = b = 1 this is
+    Johansen's model.
 
     Parameters
     ----------
     endog : DataFrame, array or nested list
         Up to 12 series in levels, a column each. They must not drift.
     deterministic : {"level", "ci", "n"}
-        "level" estimates :math:`\mu`, which frees the result of the series' levels. "ci" has
-        a constant in the relations instead, and "n" has neither: both take the series to
+        "level" estimates :math:`\mu`, so that adding a constant to a series changes nothing else.
+        "ci" has a constant in the relations instead, and "n" has neither: both take the series to
         start near zero.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
@@ -133,11 +134,12 @@ class FCVAR(CointegrationModel):
         ----------
         k_ar_diff : int, optional
             The lags k. By default, the Hannan-Quinn choice from 0 to 3 at full rank, each with
-            its own d, b and level. Lags that shrink d to under a tenth are passed over.
+            its own d, b and level. A k is skipped if it leaves d under a tenth of its value with no
+            lags.
         equal : bool
             Whether to impose d = b, so that the relations have no long memory.
         signif : float
-            The level of each test.
+            The significance level of each test.
         rank : int, optional
             A rank to impose.
 

@@ -66,8 +66,8 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
     """The results of `FCVAR.fit`, at the rank chosen or imposed.
 
     `eigenvalues` are the squared canonical correlations at this rank's d, b and level,
-    descending; each eigenvector v has v'S11 v = 1. `resid` has memory d - b, so it need not be
-    stationary.
+    descending; each eigenvector v has Johansen's normalisation, v'S11 v = 1. `resid` has memory d -
+    b, so it need not be stationary.
 
     Examples
     --------
@@ -103,7 +103,7 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
 
     @property
     def b(self) -> float:
-        """The fall in memory along the relations. If free, it is NaN with no relation or lag."""
+        """The series' memory less the relations'. If free, it is NaN at rank 0 with no lags."""
         return float(self._record.fits[self.rank, 2])
 
     @property
@@ -174,8 +174,8 @@ class FCVARResults(CointegrationResults[FCVARFindings]):
     def inference(self, on: Any = None, *, rank: int | None = None) -> Inference:
         """Return the I(1) error-correction model at this rank, and warn that it is not this one.
 
-        It imposes d = b = 1 and chooses its own lags, so its standard errors and tests hold only
-        if the data bear that. For the FCVAR's own uncertainty, see `d_se`, `b_se` and
+        It imposes d = b = 1 and chooses its own lags, so its standard errors and tests are valid
+        only if d = b = 1 fits the data. For the FCVAR's own uncertainty, see `d_se`, `b_se` and
         `distance_bound`.
 
         Parameters

@@ -29,17 +29,17 @@ class FractionalSubspace(CointegrationModel):
 
     .. math:: I_m = \sum_{j=1}^{m} \operatorname{Re} \{ J(\omega_j) J(\omega_j)^* \},
 
-    where J is the Fourier transform of the differenced, tapered series. The memory of each
-    component is then estimated by local Whittle. The series' own memory must be below
-    ``diff + 1/2``.
+    where J is the Fourier transform of the differenced, tapered series. The memory (order of
+    integration) of each component, the combination of the series that an eigenvector gives, is then
+    estimated by local Whittle. The series' own memory must be below ``diff + 1/2``.
 
     Parameters
     ----------
     endog : DataFrame, array or nested list
         Two or more series in levels, a column each.
     diff : int
-        How often to difference (the papers' p, less one). It also removes polynomial
-        trends of that degree.
+        How many times to difference the series (the papers' p, less one). It also removes
+        polynomial trends of that degree.
     missing : {"raise", "drop"}
         What to do with rows that have a missing value.
 
@@ -90,9 +90,10 @@ class FractionalSubspace(CointegrationModel):
         Parameters
         ----------
         m : int, optional
-            The frequencies in the averaged periodogram. By default, the series plus 4.
+            The number of frequencies in the averaged periodogram. By default, the number of series
+            plus 4.
         bandwidth : int, optional
-            The last frequency that estimates memory. By default `skip` plus n^0.7.
+            The last frequency used to estimate the memory. By default `skip` plus n^0.7.
         rule : {"memory", "gap", "criterion"}
             "memory" tests for no cointegration and, if that is rejected, counts the
             components whose memory is significantly below the leading ones'. "gap" is the
@@ -101,18 +102,18 @@ class FractionalSubspace(CointegrationModel):
             counts the eigenvalues below `threshold`, and gives from 1 to p - 1.
         whiten : bool
             Whether to give the first differences an identity covariance beforehand, which
-            makes rank and space the same for any invertible mixture of the series.
+            makes rank and space the same for any invertible linear transformation of the series.
         signif : float
             The level of the tests.
         taper : int, optional
             The order of the taper. By default `diff`, as in the papers.
         skip : int, optional
-            The first frequencies to leave out of the memory estimates. By default the
-            ``m + taper`` that chose the vectors; none, as in the papers' formulas, if
-            `bandwidth` is given.
+            The number of lowest frequencies to leave out of the memory estimates. By default the
+            ``m + taper`` that were used to estimate the vectors; none, as in the papers' formulas,
+            if `bandwidth` is given.
         threshold : float, optional
-            The criterion's V(n), on the scale of `eigenvalues`. By default, the geometric
-            mean of the largest and the smallest.
+            The cut-off of the rule "criterion" (the paper's V(n)), on the scale of `eigenvalues`.
+            By default, the geometric mean of the largest and the smallest.
         gap : float, optional
             The fall in memory that starts a new subspace; the 2006 paper's constant times
             a power of the bandwidth. By default 2.6 standard errors of a difference.

@@ -78,7 +78,8 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
     def series_memory(self) -> pd.DataFrame:
         """Each series' own memory `d`, with its standard error `se`, estimated as in `memory`.
 
-        The papers assume that the series share one memory, and the 2003 paper checks it so.
+        The papers assume that the series share one memory, and the 2003 paper checks it in this
+        way.
         """
         memory = self._record.series_memory
         with clear_errors():
@@ -89,7 +90,8 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
         r"""The covariance of the components' memory estimates (Corollary 2 of the 2006 paper).
 
         It is :math:`s^2 |\Omega_{ab}|^2 / (\Omega_{aa} \Omega_{bb})`, with s the standard error,
-        and :math:`\Omega` the components' mean cross-periodogram, freed of their memory.
+        and :math:`\Omega` the components' mean cross-periodogram, rescaled to remove their long
+        memory.
         """
         return pd.DataFrame(
             self._record.memory.cov, self.memory.index, self.memory.index, copy=True
@@ -101,8 +103,8 @@ class FractionalSubspaceResults(CointegrationResults[FractionalFindings]):
         .. math:: W = (\hat d_a - \hat d_b)^2 / (V_{aa} + V_{bb} - 2 V_{ab})
 
         is chi-squared with one degree of freedom, for V the matrix `cov_memory`. The p-value
-        is for a pair that was not chosen by its estimates. It is most reliable with
-        ``whiten=True``; a rejection that may come from bias raises a warning.
+        assumes that you did not choose the pair by looking at the estimates. It is most reliable
+        with ``whiten=True``; a rejection that may come from bias raises a warning.
 
         Parameters
         ----------
