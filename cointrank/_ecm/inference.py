@@ -36,7 +36,8 @@ class Inference(Dynamics):
     .. math:: \Delta y_t = \alpha (\beta' y_{t-1} + \rho' d_{t-1})
               + \sum_{i=1}^{k} \Gamma_i \Delta y_{t-i} + \Phi D_t + e_t
 
-    Get one from any result's ``inference()``, or from `restrict`. Standard errors and tests are
+    Here :math:`d_t` holds the terms restricted to the relations, and :math:`D_t` the others. Get
+    one from any result's ``inference()``, or from `restrict`. Standard errors and tests are
     asymptotic, take the rank and the lags as given, and assume that the series are at most I(1).
 
     Attributes
@@ -48,7 +49,7 @@ class Inference(Dynamics):
     test : HypothesisTest or None
         The likelihood ratio test of the restrictions, if there are any.
     identified : bool
-        Whether the restrictions, or else the normalisation, single out each relation.
+        Whether the restrictions, or else the normalisation, identify each relation.
     converged : bool
         Whether the search under the restrictions reached a maximum.
 
@@ -89,7 +90,7 @@ class Inference(Dynamics):
 
     @property
     def notes(self) -> list[str]:
-        """The doubts about these estimates, and what else their summary notes."""
+        """The notes of the summary, warnings first."""
         is_wild = self._estimate.bootstrap.startswith("wild")
         return [*self._model_doubts, *([] if is_wild else self._variance_doubts), *self._notes]
 
@@ -108,9 +109,9 @@ class Inference(Dynamics):
         alpha : float
             The chance that an interval misses.
         bootstrap : {"wild", "iid"}, optional
-            Take the quantile of the absolute t-ratio from samples drawn from this model, in place
-            of the normal one, which is too small in a few hundred rows. The loadings that generate
-            them are corrected for bias.
+            Bootstrap the quantile of the absolute t-ratio, in place of the normal one, which is too
+            small in a few hundred rows. The samples are drawn from this model, with its loadings
+            corrected for bias.
         draws, rng : optional
             As for `restrict`.
 
@@ -161,9 +162,9 @@ class Inference(Dynamics):
     ) -> Inference:
         r"""Refit under linear restrictions on each relation and on its loadings, and test them.
 
-        The likelihood ratio is asymptotically chi-squared. Its degrees of freedom are the
-        dimensions that :math:`\alpha\beta'` loses, whether or not the relations are identified.
-        A relation whose scale is left free is normalised as before, if it can be.
+        The likelihood ratio is asymptotically chi-squared. Its degrees of freedom are the number of
+        free parameters that :math:`\alpha\beta'` loses, whether or not the relations are
+        identified. A relation whose scale is left free is normalised as before, if it can be.
 
         Parameters
         ----------
@@ -175,9 +176,9 @@ class Inference(Dynamics):
             Take the p-value from samples drawn from the restricted model, as Boswijk, Cavaliere,
             Rahbek and Taylor (2016) do. "wild" allows for changing variance.
         draws : int
-            The bootstrap's draws.
+            The number of bootstrap samples.
         rng : int or numpy.random.Generator, optional
-            The bootstrap's randomness. By default a fixed seed, so results repeat.
+            The bootstrap's seed or generator. By default a fixed seed, so results repeat.
 
         Returns
         -------
@@ -222,9 +223,9 @@ class Inference(Dynamics):
         -------
         Inference
             As from `restrict`. Its `test` follows a search, so it is no evidence for the zeros.
-            The chi-squared law rejects too often when the rows are few for the series, so zeros
-            that it rejects are tested again with a simulated Bartlett correction. The summary
-            says if the p-value is the corrected one.
+            The chi-squared test rejects too often when there are few rows per series, so zeros that
+            it rejects are tested again with a simulated Bartlett correction. The summary says if
+            the p-value is the corrected one.
 
         Raises
         ------
@@ -286,7 +287,7 @@ class Inference(Dynamics):
         draws : int
             The draws of the wild bootstrap, from this model with its restrictions.
         rng : int or numpy.random.Generator, optional
-            The bootstrap's randomness. By default a fixed seed, so results repeat.
+            The bootstrap's seed or generator. By default a fixed seed, so results repeat.
 
         Returns
         -------

@@ -61,15 +61,16 @@ class Stability:
     r"""Three tests that the relations held throughout the sample, each with a date.
 
     With :math:`\xi_{it} = \log\{\lambda_{it} / (1 - \lambda_{it})\}` for the eigenvalues of the
-    first t rows, and :math:`G_t` for the standardised score of :math:`\beta` summed over them,
+    first t rows, and :math:`G_t` for the standardised score of :math:`\beta` summed over those
+    rows,
 
     .. math:: \text{eigenvalues} = \max_{t,\, i \le r} \frac{t \sqrt{\lambda_{iT}}}{2 \sqrt{T}}
               \, |\xi_{it} - \xi_{iT}|, \qquad \text{beta} = \max_t \operatorname{tr} G_t' G_t
 
     These are Hansen and Johansen's (1999) fluctuation test and their form of Nyblom's. "end" is
     the largest likelihood ratio that a relation stopped adjusting at some date in the last third
-    of the sample, which is Andrews and Kim's (2006) breakdown with its length unknown. The
-    p-values are from the wild bootstrap, and allow for the search over dates.
+    of the sample, which tests for Andrews and Kim's (2006) end-of-sample breakdown when its length
+    is unknown. The p-values are from the wild bootstrap, and allow for the search over dates.
     `Inference.stability` returns one; the constructor is not public.
 
     Attributes
@@ -165,8 +166,8 @@ class Stability:
     def plot(self, fig: Figure | None = None) -> Figure:
         """Plot the equilibrium error, the recursive eigenvalues, and each test by date.
 
-        Of several relations it shows the one that strays most at the end. If there is a breakdown,
-        the relation is estimated on the rows before it.
+        Of several relations it shows the one that is furthest from equilibrium at the end. If there
+        is a breakdown, the relation is estimated on the rows before it.
         """
         tests = map(plots.Test, _TITLES.values(), self._paths, self._critical, self.frame["pvalue"])
         return plots.stability(self._resid, self.eigenvalues.to_numpy(), list(tests), _LEVEL, fig)
