@@ -154,10 +154,10 @@ def coint_johansen(
         The lagged differences.
     correction : bool
         Whether critical values and p-values are for this sample size. False gives the
-        asymptotic ones. Those are statsmodels' for `det_order` -1 and 0. For 1 they are larger,
-        such as 39.95 against 35.01 for three trends: statsmodels' table assumes a quadratic
-        trend in the series, and rejects too often if their trend is linear. ``Johansen(endog,
-        deterministic="colo").fit(k_ar_diff, correction=False)`` has that table.
+        asymptotic ones. Those are statsmodels' for `det_order` -1 and 0. For 1 they are larger:
+        statsmodels' table assumes a quadratic trend in the series, and rejects too often if their
+        trend is linear. ``Johansen(endog, deterministic="colo").fit(k_ar_diff, correction=False)``
+        has that table.
 
     Returns
     -------

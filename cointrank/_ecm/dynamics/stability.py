@@ -166,8 +166,8 @@ class Stability:
     def plot(self, fig: Figure | None = None) -> Figure:
         """Plot the equilibrium error, the recursive eigenvalues, and each test by date.
 
-        Of several relations it shows the one that is furthest from equilibrium at the end. If there
-        is a breakdown, the relation is estimated on the rows before it.
+        Of several relations it shows the one whose error is largest at the end, relative to its
+        earlier spread. If there is a breakdown, the relation is estimated on the rows before it.
         """
         tests = map(plots.Test, _TITLES.values(), self._paths, self._critical, self.frame["pvalue"])
         return plots.stability(self._resid, self.eigenvalues.to_numpy(), list(tests), _LEVEL, fig)
