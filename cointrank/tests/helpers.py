@@ -106,6 +106,17 @@ def assert_close_pvalues(ours, theirs, most=0.02):
     np.testing.assert_allclose(ours, theirs, atol=most, rtol=0)
 
 
+def assert_bound_is_calibrated(fits):
+    """Check `distance_bound` on pairs of a result and its true vectors.
+
+    A bound from one draw is distributed as the distance itself. Their log ratio shows a bound that
+    is a third too small in 300 samples, which the rate of coverage would need thousands for.
+    """
+    draws = ((res, beta, 1000 + seed) for seed, (res, beta) in enumerate(fits))
+    ratios = np.log([r.distance_bound(0.5, draws=1, rng=s) / r.distance(b) for r, b, s in draws])
+    assert abs(ratios.mean()) < 3.3 * ratios.std() / np.sqrt(len(ratios))
+
+
 def assert_uniform(pvalues):
     """Check p-values under the null. Each of the four checks is at about the 0.1% level.
 

@@ -9,6 +9,7 @@ from statsmodels.tsa.vector_ar.vecm import select_order
 import cointrank as cr
 from cointrank.tests.ecm.macro import figures, fitted, recorded
 from cointrank.tests.helpers import (
+    assert_bound_is_calibrated,
     assert_rate,
     assert_uniform,
     danish,
@@ -222,9 +223,9 @@ def test_a_doubt_about_the_order_is_a_warning():
 class TestDistanceBound:
     @no_doubts
     def test_coverage(self):
-        draws = (system(300, 3, 1, seed, 0.6) for seed in range(80))
+        draws = (system(300, 3, 1, seed, 0.6) for seed in range(300))
         fits = ((cr.Johansen(y).fit(0, rank=1), truth) for y, truth in draws)
-        assert_rate([r.distance(b) <= r.distance_bound(0.8, draws=4) for r, b in fits], 0.8)
+        assert_bound_is_calibrated(fits)
 
     @each_model
     def test_it_repeats_and_grows_with_the_level(self, model):

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import ndtr
 
 import cointrank as cr
-from cointrank.tests.helpers import assert_rate, assert_uniform, no_doubts, pair
+from cointrank.tests.helpers import assert_bound_is_calibrated, assert_uniform, no_doubts, pair
 
 TIME = np.arange(300)
 PATHS = {"shift": 15.0 * (TIME >= 150), "bend": np.maximum(TIME - 149.0, 0)}
@@ -71,13 +71,15 @@ def test_more_breaks_than_the_sample_bears_are_taken_as_known():
 
 @no_doubts
 def test_the_bound_covers_though_the_sizes_were_estimated():
-    hits, ratios = [], []
-    for seed in range(30):
+    def fit(seed):
         y = pair(seed) + np.outer(TIME >= 100, [15, 0]) + np.outer(TIME >= 200, [0, 15])
         adjusted = cr.adjust(y, seasons=None, outliers=None, breaks={100: "shift", 200: "shift"})
-        fits = [cr.VarianceRatioRank(x).fit(rank=1) for x in (adjusted, adjusted.data)]
-        bound, as_known = (res.distance_bound(draws=19, rng=1000 + seed) for res in fits)
-        hits.append(fits[0].distance([1, -1]) <= bound)
-        ratios.append(bound / as_known)
-    assert_rate(hits, 0.95)
-    assert np.median(ratios) > 1.2
+        return cr.VarianceRatioRank(adjusted).fit(rank=1)
+
+    fits = [fit(seed) for seed in range(300)]
+    assert_bound_is_calibrated((res, [1, -1]) for res in fits)
+    as_known = (cr.VarianceRatioRank(res.model.endog).fit(rank=1) for res in fits[:15])
+    bounds = [
+        [x.distance_bound(draws=19) for x in both] for both in zip(fits, as_known, strict=False)
+    ]
+    assert np.median(np.divide(*np.transpose(bounds))) > 1.2
