@@ -28,6 +28,20 @@ _SEASONS = {2: "half-yearly", 4: "quarterly", 12: "monthly"}
 _NAMED = 4  # the most events of a kind that a sentence dates
 
 
+def seasonal_root_doubts(sample: Sample, period: int, series: Sequence[int]) -> list[str]:
+    """Name the series that seem to have seasonal unit roots."""
+    if not series:
+        return []
+    names = listing([sample.names[i] for i in series])
+    return [
+        Note(
+            f"The seasonal pattern of {names} drifts, as it does with seasonal unit roots at "
+            f"period {period}. Seasonal means cannot remove it, and it can fake a relation.",
+            f"Use seasonally adjusted series, or means over {period} rows that do not overlap.",
+        )
+    ]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Removal:
     """The user's sample, and the seasons and events in it, in the series' own units."""
@@ -103,7 +117,7 @@ class Removal:
         return [
             *doubts,
             *([] if self.refused else self._distortion()),
-            *self._seasonal_unit_roots(),
+            *seasonal_root_doubts(self.original, *self.seasonal_roots),
         ]
 
     def _distortion(self) -> list[str]:
@@ -119,19 +133,6 @@ class Removal:
         when = listed([self._row(x.row) for x in sorted(self.refused, key=lambda x: x.row)])
         statement = f"The trend seems to break at {when}. That was left in, as its removal would"
         return [Note(f"{statement} move {harm}.", advice)]
-
-    def _seasonal_unit_roots(self) -> list[str]:
-        period, series = self.seasonal_roots
-        if not series:
-            return []
-        names = listing([self.original.names[i] for i in series])
-        return [
-            Note(
-                f"The seasonal pattern of {names} drifts, as it does with seasonal unit roots at "
-                f"period {period}. Seasonal means cannot remove it, and it can fake a relation.",
-                f"Use seasonally adjusted series, or means over {period} rows that do not overlap.",
-            )
-        ]
 
     @cached_property
     def sample(self) -> Sample:

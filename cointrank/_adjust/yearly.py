@@ -6,7 +6,7 @@ is therefore tested in the error-correction model, on about one row a week.
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
+from scipy.special import betainc, fdtrc
 
 from cointrank._adjust import prewhitening, regressors
 from cointrank._input import dates
@@ -115,3 +115,24 @@ def detect(y: Array, time: Array, exog: Array) -> Array | None:
     # One linear estimator for all the series keeps every relation between them.
     steps = net(np.diff(waves[:, : 2 * count], axis=0, prepend=0))[1:]
     return np.linalg.lstsq(steps, np.diff(y, axis=0), rcond=None)[0]
+
+
+def detect_among_many(y: Array, time: Array) -> Array | None:
+    """Like `detect`, for series too many for one model: the most cyclical of them decides."""
+    every = max(round(rows_a_year(time) / _ROWS_A_YEAR), 1)
+    steps, waves = (
+        np.diff(x, axis=0) for x in (y[::every], _harmonics(time[::every], MOST_HARMONICS))
+    )
+    steps -= steps.mean(axis=0)
+    explained = np.square(np.linalg.qr(waves)[0].T @ steps).sum(axis=0)
+    share, df = (
+        explained / np.maximum(np.square(steps).sum(axis=0), 1e-300),
+        len(waves) - waves.shape[1] - 1,
+    )
+    # The F test of the largest share, with Bonferroni's bound for the choice.
+    if y.shape[1] * betainc(df / 2, MOST_HARMONICS, 1 - min(share.max(), 1)) >= _HARMONIC_LEVEL:
+        return None
+    if (amplitudes := detect(y[:, [share.argmax()]], time, y[:, :0])) is None:
+        return None
+    waves = np.diff(_harmonics(time, len(amplitudes) // 2), axis=0)
+    return np.linalg.lstsq(waves - waves.mean(axis=0), np.diff(y, axis=0), rcond=None)[0]

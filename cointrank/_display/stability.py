@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import cycle
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from cointrank._display.dynamics import legend_below
@@ -56,7 +57,7 @@ def stability(
         if test.pvalue < level:
             ax.plot(time[peak], path[peak], "o", color="k", markersize=4)
             outcome += f", peak at {text(label(resid.index[peak]))}"
-        ax.set_ylim(0, 1.15 * max(path.max(), test.critical, 1e-9))
+        ax.set_ylim(np.array([-0.08, 1.15]) * max(path.max(), test.critical, 1e-9))  # 0 must show
         _heading(ax, test.title, outcome)
     legend_below(fig, {f"{level:.0%} critical value": line})
     fig.suptitle("Stability of the relations")

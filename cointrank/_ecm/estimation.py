@@ -35,7 +35,7 @@ class Estimate:
     identified: bool = True
     converged: bool = True
     needs_alpha: bool = False  # whether the restrictions on beta alone would not identify it
-    bootstrap: str = ""  # the source of the test's p-value, if it is not the chi-squared law
+    bootstrap: str = ""  # the source of the test's p-value, if it is not the chi-squared one
     searched: str = ""  # the restrictions in brief, if a search found some of them
 
     @property

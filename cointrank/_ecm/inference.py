@@ -192,7 +192,8 @@ class Inference(Dynamics):
             If a name is unknown, or the restrictions contradict each other or the rank.
         """
         fit, rank = self._model.fit, self.rank
-        restrictions.require_relations(rank)
+        listed = [len(x) for x in (beta, alpha) if isinstance(x, list | tuple)]
+        restrictions.require_relations(rank, wanted=max([1, *listed]))
         if beta is None and alpha is None:
             raise ValueError("Give restrictions on beta, alpha or both, as in beta='a + b = 0'.")
         options = None if bootstrap is None else Bootstrap.checked(bootstrap, draws, rng)

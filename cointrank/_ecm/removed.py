@@ -14,10 +14,12 @@ from cointrank._ecm import fitting
 from cointrank._ecm.fitting import Fit
 from cointrank._ecm.specification import Break, Specification
 from cointrank._feedback import Note
+from cointrank._input.labels import label
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
 
 _ROWS_EACH = 10  # the fewest rows for each regressor that is added
+_RECENT = 3  # rows, in which a jump's rate of decay is hardly known
 
 
 def breaks(sample: Sample) -> list[Event]:
@@ -74,6 +76,24 @@ def notes(fit: Fit) -> list[str]:
             )
         )
     return said
+
+
+def forecast_doubts(sample: Sample) -> list[str]:
+    """Say so if a jump was removed so late that the data cannot tell whether it lasts."""
+    if not isinstance(sample.removed, Removal):
+        return []
+    index = sample.removed.original.index
+    last = sample.nobs - 1 if sample.removed_rows is None else sample.removed_rows[-1]
+    return [
+        Note(
+            f"The jump at {label(index[x.row])} was removed as a "
+            "temporary one, but it is too recent to tell. If it lasts, the forecasts and their "
+            "intervals are wrong.",
+            "To compare, give that date in breaks, as a 'shift', or adjust with outliers=None.",
+        )
+        for x in sample.removed.events
+        if x.kind not in BREAKS and not x.given and 0 <= last - x.row < (_RECENT if x.decay else 1)
+    ]
 
 
 def with_sizing_error(sample: Sample, values: Array) -> Array:

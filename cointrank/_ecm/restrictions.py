@@ -15,11 +15,12 @@ from cointrank._numerics import Array
 SERIES_NULLS = ("exclusion", "weak_exogeneity", "stationarity")
 
 
-def require_relations(rank: int, purpose: str = "to restrict") -> None:
+def require_relations(rank: int, purpose: str = "to restrict", wanted: int = 1) -> None:
     """Refuse rank 0."""
     if not rank:
         raise ValueError(
-            f"At rank 0 there is no relation {purpose}. Impose one with inference(rank=1)."
+            f"At rank 0 there is no relation {purpose}. Impose a rank with "
+            f"inference(rank={wanted})."
         )
 
 

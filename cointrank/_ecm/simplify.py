@@ -358,7 +358,8 @@ def simplest(
         simple = replace(
             simple,
             test=replace(test, pvalue=search.pvalue(test.statistic, test.df or 0)),
-            bootstrap=f"chi-squared law after a simulated Bartlett factor of {search.bartlett:.2f}",
+            bootstrap="chi-squared distribution after a simulated Bartlett factor of "
+            f"{search.bartlett:.2f}",
         )
     simple = replace(simple, searched=_in_brief(pattern, imposed, fit.names))
     return simple, on, (on_beta, imposed[1]), _notes(search)

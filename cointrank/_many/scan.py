@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from cointrank import _checks
-from cointrank._adjust import seasons
+from cointrank._adjust import seasons, yearly
+from cointrank._adjust.removal import seasonal_root_doubts
 from cointrank._display import plots
 from cointrank._display.settings import Setting
 from cointrank._display.summary import Summary
@@ -22,12 +24,15 @@ from cointrank._input.sample import Sample
 from cointrank._many.gaps import most_lags
 from cointrank._many.groups import FEWEST_ROWS, Groups, find_groups, standardised
 from cointrank._numerics import Array
+from cointrank._numerics.autocov import mean_autocorrelation
 from cointrank.nulls._pairs import scores
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SAME = 1e-13  # one less the correlation of two series' changes, if only rounding parts them
+_NOISY = -0.25  # the changes' autocorrelation, if the noise has half the variance of a shock
+_PERSISTENT = 0.15  # a gap's mean autocorrelation over 20 lags; a half-life of 2.5 rows has that
 _MOST_ROWS, _RUNNERS_UP, _MOST_NAMES = 20, 3, 12  # in a summary
 _MOST_PANELS, _MOST_IN_LEGEND = 12, 6
 
@@ -56,13 +61,45 @@ def _require_distinct_series(sample: Sample) -> None:
 
 
 def _without_seasons(sample: Sample) -> Sample:
-    """Remove seasonal means if any series has them: beyond the lags, they pass for reversion."""
-    cycles = [seasons.Cycle(*sample.season)] if sample.season else []
-    if (cycle := seasons.detect(sample.values, cycles, sample.exog)) is None:
+    """Remove seasons if any series has them: beyond the lags, they pass for reversion."""
+    y, cycles = sample.values, [seasons.Cycle(*sample.season)] if sample.season else []
+    doubts = seasonal_root_doubts(sample, *seasons.unit_roots(y, cycles, sample.exog))
+    sample = replace(sample, doubts=[*sample.doubts, *doubts]) if doubts else sample
+    if (cycle := seasons.detect(y, cycles, sample.exog)) is not None:
+        note = f"The series' means in each of {cycle.period} seasons were removed."
+        return sample.with_values(y - cycle.pattern(seasons.means(y, cycle, sample.exog)), [note])
+    years = None if cycles else yearly.testable_years(sample.index)
+    if years is None or (amplitudes := yearly.detect_among_many(y, years)) is None:
         return sample
-    pattern = cycle.pattern(seasons.means(sample.values, cycle, sample.exog))
-    note = f"The series' means in each of {cycle.period} seasons were removed."
-    return sample.with_values(sample.values - pattern, [note])
+    return sample.with_values(
+        y - yearly.pattern(years, amplitudes), ["A yearly cycle was removed."]
+    )
+
+
+def _noise_doubts(sample: Sample, pairs: pd.DataFrame, groups: list[Any]) -> list[str]:
+    """Name the slow groups in which every series is noisy: its changes tend to reverse.
+
+    A few lags cannot absorb such a moving average, and the test then rejects too often (Schwert
+    1989). A true group usually has a member that is its trend with no noise.
+    """
+    names = []
+    for members in groups:
+        steps = np.diff(sample.values[:, members], axis=0)
+        if mean_autocorrelation(steps - steps.mean(axis=0), 1).max() >= _NOISY:
+            continue
+        pair = pairs[pairs["found"] & pairs["first"].isin(members)].iloc[0]
+        gap = sample.values[:, [pair["first"], pair["second"]]] @ [[1], [-pair["ratio"]]]
+        if mean_autocorrelation(gap - gap.mean(), min(20, sample.nobs // 4))[0] > _PERSISTENT:
+            names += [sample.names[i] for i in members]
+    if not names:
+        return []
+    return [
+        Note(
+            f"The changes in {listing(names)} tend to reverse, as when levels are measured with "
+            "noise. That can pass for a shared trend, so their pairs may be false.",
+            "Check each with select_rank, or scan means over several rows.",
+        )
+    ]
 
 
 def _ratios_and_half_lives(y: Array, first: Array, second: Array) -> tuple[Array, Array]:
@@ -135,7 +172,8 @@ class ScanPairsResults:
         self.pairs = pairs.assign(**{end: labels[pairs[end]] for end in ("first", "second")})
         self.groups = [labels[members].tolist() for members in self._groups]
         self.stationary = labels[linked.stationary].tolist()
-        self.notes = [*sample.doubts, *sample.notes]
+        self._doubts = [*sample.doubts, *_noise_doubts(sample, pairs, self._groups)]
+        self.notes = [*self._doubts, *sample.notes]
         if linked.stationary:
             self.notes.append(
                 "These series look stationary, and so have no trend to share: "
@@ -303,5 +341,5 @@ def scan_pairs(endog: Any, *, signif: float = 0.05, missing: str = "raise") -> S
     sample = _without_seasons(sample)
     _require_distinct_series(sample)
     results = ScanPairsResults(sample, find_groups(sample.values, signif), signif)
-    warn(sample.doubts)
+    warn(results._doubts)
     return results

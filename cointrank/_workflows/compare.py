@@ -16,6 +16,7 @@ from cointrank._display import words
 from cointrank._display.settings import Setting, sentences
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
+from cointrank._ecm.inference import Inference
 from cointrank._feedback import Note, joined
 from cointrank._input.labels import default_names, label
 from cointrank._numerics import Array, subspace
@@ -106,6 +107,14 @@ def _read(result: Any) -> _Entry:
             "Lagged differences": result.k_ar - 1,
         }
         return _Entry("VECM (statsmodels)", result.coint_rank, spec, None, result, imposed=True)
+    if isinstance(result, Inference):
+        spec = {
+            "Observations": Setting.observations(result.nobs),
+            "Series": len(result.alpha),
+            "Lagged differences": Setting.lags(result.k_ar_diff),
+            **({} if result.test is None else {"Restrictions": result.test.null}),
+        }
+        return _Entry("Error-correction model", result.rank, spec, None, result, imposed=True)
     result = unwrapped(result)
     if not isinstance(result, CointegrationResults):
         raise TypeError(

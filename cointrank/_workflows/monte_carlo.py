@@ -13,6 +13,8 @@ import pandas as pd
 
 from cointrank import _checks
 from cointrank._base.distance import distance
+from cointrank._base.estimates import findings
+from cointrank._base.results import CointegrationResults
 from cointrank._display import plots
 from cointrank._feedback import warn
 from cointrank._input.labels import label
@@ -63,7 +65,14 @@ def _estimates(result: Any) -> tuple[Any, int | None, Any]:
         return rank, None, np.real(result.evec[:, :rank])
     rank = result.coint_rank if hasattr(result, "coint_rank") else result.rank
     space = None if getattr(result, "beta", None) is None else result
-    return rank, getattr(result, "k_ar_diff", None), space
+    lags = getattr(result, "k_ar_diff", None)
+    if (
+        lags is None
+        and isinstance(result, CointegrationResults)
+        and (model := findings(result).model)
+    ):
+        lags = model.regression.lags
+    return rank, lags, space
 
 
 def _score(estimator: Callable[..., Any], draw: Any) -> dict[str, Any]:

@@ -12,10 +12,11 @@ from cointrank._display import dynamics as plots
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
 from cointrank._display.words import counted
-from cointrank._ecm import intervals
+from cointrank._ecm import intervals, removed
 from cointrank._ecm.dynamics.horizons import checked_horizon, finite
 from cointrank._ecm.model import FittedModel
 from cointrank._ecm.terms import observed, removed_effects
+from cointrank._feedback import warn
 from cointrank._input import dates, regressors
 from cointrank._input.frames import as_table, has_labels
 from cointrank._input.labels import label, listing, positions
@@ -114,6 +115,7 @@ def mean(model: FittedModel, steps: Any, exog: Any) -> pd.DataFrame:
         values = path[0, -steps:] + removed_effects(sample, steps)
         if (outliers := _last_outliers(model)) is not None:
             values -= model.continued(outliers[:, :1], steps)[1:, :, 0]
+    warn(removed.forecast_doubts(sample))
     return pd.DataFrame(finite(values, "steps"), index, sample.columns)
 
 
@@ -158,7 +160,11 @@ class Forecast:
         self._past = pd.DataFrame(
             observed(sample)[recent], sample.index[recent], sample.columns, copy=True
         )
-        self._notes = [*doubts, "The standard errors take the coefficients as known."]
+        self._notes = [
+            *removed.forecast_doubts(sample),
+            *doubts,
+            "The standard errors take the coefficients as known.",
+        ]
         if sample.removed is not None:
             self._notes.append(
                 "The seasons and events that were removed before the fit are put back."

@@ -127,6 +127,16 @@ def test_an_outlier_in_the_last_rows_is_a_missing_value(rows):
         close(a.se_mean, shorter.se_mean[1:] * np.sqrt(197 / 198))
 
 
+def test_a_jump_in_the_last_row_may_last():
+    y = pair(n=400)
+    y[-1, 0] += 15
+    with doubt("jump at 399 .* too recent"):
+        forecast = cr.Johansen(cr.adjust(y)).fit().get_forecast(2)
+    assert "too recent" in str(forecast.summary())
+    lasting = cr.Johansen(cr.adjust(y, breaks={399: "shift"})).fit().forecast(2)
+    close(lasting["y1"], y[-1, 0], atol=3)
+
+
 def test_weakly_exogenous_series_follow_their_own_equations():
     partial, full = fitted(weakly_exogenous="b"), fitted().restrict(alpha="b = 0")
     close(partial.get_forecast(5).conf_int(), full.get_forecast(5).conf_int())

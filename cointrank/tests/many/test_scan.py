@@ -15,7 +15,7 @@ from cointrank import _checks
 from cointrank._many import gaps
 from cointrank._many.groups import find_groups, standardised
 from cointrank.nulls._pairs import scores
-from cointrank.tests.helpers import assert_rate, no_doubts, real, walks
+from cointrank.tests.helpers import assert_rate, doubt, no_doubts, real, walks
 
 
 def planted(seed=0, n=500, p=12, followers=(0, 0, 1), root=0.7):
@@ -246,3 +246,27 @@ def test_short_us_rates_share_a_trend_and_real_stocks_do_not():
     data = real("fred_md.csv").loc["1960":"2020", [*rates, "EXJPUSx", "EXUSUKx", "UNRATE"]]
     assert cr.scan_pairs(data).groups == [rates]
     assert cr.scan_pairs(real("published/sp100.csv")).groups == []
+
+
+def test_a_yearly_cycle_is_removed_from_weekly_series():
+    dates, sizes = pd.date_range("2001-01-07", periods=400, freq="W"), np.linspace(5, 15, 15)
+    cycle = np.outer(np.cos(2 * np.pi * np.arange(400) / 52.18), sizes)
+    samples = [pd.DataFrame(walks(400, 15, seed), dates) for seed in range(10)]
+    cyclical = [cr.scan_pairs(y + cycle) for y in samples]
+    assert all("yearly cycle" in res.notes[0] for res in cyclical)
+    assert sum(bool(res.groups) for res in cyclical) <= 3
+    assert not any("yearly" in " ".join(cr.scan_pairs(y).notes) for y in samples)
+
+
+def test_seasonal_unit_roots_are_named():
+    y = np.random.default_rng(0).standard_normal((20, 12, 6)).cumsum(axis=0).reshape(240, 6)
+    with doubt("seasonal unit roots"):
+        cr.scan_pairs(pd.DataFrame(y, pd.period_range("2000-01", periods=240, freq="M")))
+
+
+@no_doubts
+def test_pairs_of_noisy_walks_are_seldom_found_in_silence():
+    noise = np.random.default_rng(1).standard_normal((40, 300, 15))
+    scans = [cr.scan_pairs(walks(300, 15, seed) + 2 * e) for seed, e in enumerate(noise)]
+    warned = ["tend to reverse" in " ".join(res.notes) for res in scans if res.groups]
+    assert len(warned) > 5 and warned.count(False) <= 4
