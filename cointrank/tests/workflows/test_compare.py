@@ -79,4 +79,4 @@ def test_a_restricted_model_stands_beside_its_source():
     res = cr.Johansen(cr.simulate.nielsen("C", nobs=300, a=0.5, rng=0).data).fit()
     table = cr.compare({"free": res, "tied": res.inference().restrict("y1 + y2 = 0")})
     assert table.vectors["tied"].iloc[:, 0].tolist() == pytest.approx([1, -1])
-    assert "y1 + y2 = 0" in str(table)
+    assert "y1 + y2 = 0" in " ".join(str(table).split())
