@@ -42,7 +42,7 @@ from cointrank._workflows.monte_carlo import monte_carlo, plot_distances
 from cointrank._workflows.rolling import RollingResults, rolling
 from cointrank._workflows.unit_roots import UnitRoots, unit_roots
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "FCVAR",
