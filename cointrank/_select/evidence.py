@@ -1,6 +1,6 @@
 """The evidence on the rank: expected combinations, then pairs, then a search among the rest.
 
-The three share one level, so that together they overstate the rank with at most that chance.
+The three share one level: each p-value is divided by its test's share.
 """
 
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Evidence:
     """A basis of combinations, those that count towards the rank first.
 
     `expected` has one for each of the user's, counted or not. `rest` is the search among what the
-    counted ones and the pairs leave, at the share `rest_share` of the level.
+    counted ones and the pairs leave.
     """
 
     signif: float
@@ -61,7 +61,6 @@ class Evidence:
     expected: list[Combination]
     combinations: list[Combination]
     rest: Search | None
-    rest_share: float
 
     @cached_property
     def test(self) -> RankTest:
@@ -161,7 +160,8 @@ def _unpredicted(y: Array, relations: Array, regressors: Regressors) -> Array:
 
 def assess(sample: Sample, regressors: Regressors, signif: float, expected: Array) -> Evidence:
     """Test the `expected` combinations, which are columns, and search for more."""
-    (n, p), has_room = sample.values.shape, sample.nobs > 3 * sample.width + 6 + len(sample.exog.T)
+    n, p = sample.values.shape
+    has_room = n > 3 * p + 6 + len(sample.exog_names)
     most_lags = lags.candidates(sample, None, None)[-1] if has_room else 0
     y, whole, window, dynamics = _filtered(sample.values, regressors, most_lags, signif)
 
@@ -198,4 +198,4 @@ def assess(sample: Sample, regressors: Regressors, signif: float, expected: Arra
             Combination("search", vectors[:, j], rest, j, x) for j, x in enumerate(pvalues)
         ]
     combinations.sort(key=lambda x: x.pvalue)
-    return Evidence(signif, whole, window, dynamics, given, combinations, rest, share)
+    return Evidence(signif, whole, window, dynamics, given, combinations, rest)

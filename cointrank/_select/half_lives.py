@@ -105,6 +105,7 @@ def limits(search: Search, j: int, rank: int, trends: int | None = None) -> Arra
     if not (search.has_trend(rank) or search.by_trend[j]):
         lowest, lives = lives[1], _interval(search, False, j, rank, trends)
         lives[1] = min(lives[1], lowest)
+    lives[1] = min(lives[1], search.nobs)
     return lives
 
 

@@ -12,6 +12,7 @@ from cointrank._base.model import clear_errors
 from cointrank._base.results import CointegrationResults
 from cointrank._display import half_lives as plots
 from cointrank._display.table import Table
+from cointrank._feedback import Note, joined
 from cointrank._numerics import Array, subspace
 from cointrank._numerics.filters import detrend
 from cointrank._numerics.linalg import combine
@@ -155,7 +156,9 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
 
     def _verdict(self) -> str:
         firmness = " ".join(words.reservations(self._record).values()) or "The answer is firm."
-        return f"{super()._verdict()} {firmness} {words.limit(self._record)[1]}"
+        low, high = self.rank_range
+        advice = "inference(rank=...) fits another rank." if low < high else ""
+        return joined(super()._verdict(), firmness, Note(words.limit(self._record)[1], advice))
 
     def _tables(self) -> list[Table]:
         record = self._record

@@ -1,6 +1,6 @@
 """How often each method finds the true rank, on clean and on messy data.
 
-    python -m tools.measure.hit_rates [--draws 250] [--seed 100]
+    python -m tools.measure.hit_rates [--draws 200] [--seed 100]
 
 Every draw has a design of its own, from one of six clean families or from ``messy.py``. A method
 sees the data alone, and an exception is a miss.
@@ -174,7 +174,7 @@ def score(family: str, seed: list[int]) -> dict[str, object]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--draws", type=int, default=250, help="for each family")
+    parser.add_argument("--draws", type=int, default=200, help="for each family")
     parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=-1)
     args = parser.parse_args()

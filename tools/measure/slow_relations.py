@@ -1,6 +1,6 @@
 """How often relations as slow as real ones are found in real series, and how often false ones.
 
-    python -m tools.measure.slow_relations [--draws 500] [--seed 100]
+    python -m tools.measure.slow_relations [--draws 400] [--seed 100]
 
 Each series' changes are a stretch of a real series, from a date of its own, so none are related.
 Some are summed into trends. The others drive gaps whose half-life fits 25 to 100 times into the
@@ -121,7 +121,7 @@ def score(source: str, related: bool, seed: list[int]) -> dict[str, object]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--draws", type=int, default=500, help="for each cell")
+    parser.add_argument("--draws", type=int, default=400, help="for each cell")
     parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=-1)
     args = parser.parse_args()
