@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 class SelectRankResults(CointegrationResults[SelectFindings]):
     """What `select_rank` returns.
 
-    `rank_test` holds each null rank's p-value, and that as a normal score. `ranks` holds the
-    verdict, then each method's own answer at 5% on the adjusted series, which may differ from its
-    answer on yours. `resid` and `components` are made of your own series; the plots show the
-    adjusted ones. `beta` is the maximum likelihood estimate, as in `inference`, unless the summary
-    names another estimator.
+    `rank_test` holds each null rank's p-value, and the same as a z-score. `ranks` holds the
+    recommended rank, then each method's own answer at 5% on the adjusted series, which may differ
+    from its answer on yours. `resid` and `components` are made of your own series; the plots show
+    the adjusted ones. `beta` is the maximum likelihood estimate, as in `inference`, unless the
+    summary names another estimator.
 
     Attributes
     ----------
@@ -71,7 +71,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
 
     @cached_property
     def half_lives(self) -> pd.DataFrame:
-        r"""The rows that each combination takes to close half a gap, the fastest first.
+        r"""The half-life, in rows, of each combination of the series, the fastest first.
 
         It is :math:`\log(1/2) / \log \rho`, for the largest autoregressive root :math:`\rho`.
         `estimate` is median-unbiased, and `lower` and `upper` bound a 90% interval that allows for
@@ -118,7 +118,7 @@ class SelectRankResults(CointegrationResults[SelectFindings]):
 
     @property
     def notes(self) -> list[str]:
-        """The doubts about this result, then what else its summary notes."""
+        """The notes of the summary, warnings first."""
         return [*super().notes, *words.notes(self._record)]
 
     @cached_property

@@ -140,16 +140,17 @@ def select_rank(
 ) -> SelectRankResults:
     r"""Return the recommended cointegration rank, how sure it is, and what it could have missed.
 
-    1. `adjust` removes seasons, outliers and breaks, which pass for relations or hide them.
+    1. `adjust` removes seasons, outliers and breaks, which can fake relations or hide true ones.
     2. Each `expected` combination is tested as it stands; beyond ten series, so is every pair.
     3. The least persistent of the other combinations are tested in turn, with and without a
        linear trend. A null rank is rejected for large
 
        .. math:: S = 0.6 \tau + 0.4 \min(\lambda, \tau + 3),
 
-       where :math:`\tau` is the root of the Dickey-Fuller likelihood ratio, the lesser of its
-       values forwards and backwards in time, and :math:`\lambda` that of the test that the
-       combination predicts the series' changes. Beyond ten series :math:`\tau` decides alone.
+       where :math:`\tau` is the square root of the Dickey-Fuller likelihood ratio, the lesser of
+       its values forwards and backwards in time, and :math:`\lambda` that of the test that the
+       combination predicts the series' changes. Beyond ten series :math:`\tau` decides alone. Up to
+       150 rows, Johansen's maximum eigenvalue test shares the level.
 
     The answer is deterministic, and the same for any units, levels and order of the series.
 
