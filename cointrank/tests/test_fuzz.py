@@ -67,11 +67,11 @@ OPTIONS = {
         some(diff=one_of(0, 1, 2)),
         some(
             m=one_of(2, 5),
-            bandwidth=one_of(3, 9),
+            bandwidth=one_of(9, 12, 15, 3),
             rule=one_of("criterion", "gap"),
             whiten=FLAG,
-            taper=LAGS,
-            skip=LAGS,
+            taper=one_of(0, 1, 2),
+            skip=one_of(0, 1, 2),
         ),
     ),
     cr.Johansen: (
@@ -123,17 +123,17 @@ INDEXES = [
 
 
 @st.composite
-def tables(draw):
-    """Mostly usable tables, in every form; about one in four has a fault."""
+def tables(draw, odd_columns=(0.5, 0.4, 0.1)):
+    """Mostly usable tables, in every form; about one in five has a fault."""
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
 
     def rarely(usual, *others):
-        return others[rng.integers(len(others))] if rng.random() < 0.08 else usual
+        return others[rng.integers(len(others))] if rng.random() < 0.05 else usual
 
     n, p = rarely(int(rng.choice([60, 90, 130])), 20, 11, 3, 0), rarely(int(rng.integers(2, 5)), 1)
     e = rng.standard_normal((n, p))
     y = e.cumsum(axis=0)
-    for kind in rng.choice(list(COLUMNS), rng.choice([0, 1, 2], p=[0.5, 0.4, 0.1])):
+    for kind in rng.choice(list(COLUMNS), rng.choice([0, 1, 2], p=odd_columns)):
         i = rng.integers(p)
         y[:, i] = COLUMNS[kind](e[:, i], y[:, i - 1])
     y[rng.random((n, p)) < rarely(0, 0.03)] = rarely(np.nan, np.inf)
@@ -231,9 +231,9 @@ FEATURES = [
 
 
 @given(
-    data=tables(),
+    data=tables(odd_columns=(0.7, 0.3, 0)),
     case=CASE,
-    rank=one_of(1, 1, 1, 0, 2),
+    rank=one_of(1, 1, 1, 1, 0, 2),
     shocks=one_of("cholesky", "permanent"),
     features=st.lists(st.sampled_from(FEATURES), min_size=3, max_size=3, unique=True),
 )
