@@ -61,6 +61,10 @@ def rows_a_year(time: Array) -> int:
     return round((len(time) - 1) / (time[-1] - time[0]))
 
 
+def _rows_a_week(time: Array) -> int:
+    return max(round(rows_a_year(time) / _ROWS_A_YEAR), 1)
+
+
 def _wald(sizes: Array, covariance: Array) -> Array:
     return np.asarray((sizes * np.linalg.solve(covariance, sizes)).sum(axis=(-2, -1)))
 
@@ -93,7 +97,7 @@ def _pvalues(y: Array, waves: Array, basis: Array) -> Array:
 
 def detect(y: Array, time: Array, exog: Array) -> Array | None:
     """Return the amplitudes of the harmonics, up to the last significant one, if there is one."""
-    every = max(round(rows_a_year(time) / _ROWS_A_YEAR), 1)
+    every = _rows_a_week(time)
     y, waves = np.asfortranarray(y[::every]), _harmonics(time[::every], MOST_HARMONICS)
     if exog.size and every > 1:
         sums = np.diff(exog.cumsum(axis=0)[::every], axis=0)
@@ -119,7 +123,7 @@ def detect(y: Array, time: Array, exog: Array) -> Array | None:
 
 def detect_among_many(y: Array, time: Array) -> Array | None:
     """Like `detect`, for series too many for one model: the most cyclical of them decides."""
-    every = max(round(rows_a_year(time) / _ROWS_A_YEAR), 1)
+    every = _rows_a_week(time)
     steps, waves = (
         np.diff(x, axis=0) for x in (y[::every], _harmonics(time[::every], MOST_HARMONICS))
     )

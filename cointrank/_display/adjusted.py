@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from cointrank._display.dynamics import legend_below
 from cointrank._display.plots import GUIDE, RELATION, grid, text, timeline
 
 if TYPE_CHECKING:
@@ -35,7 +36,5 @@ def before_and_after(
         ax.set_title(text(before.columns[i], 40), fontsize=9, loc="right")
     fig.suptitle("Before and after adjustment")
     names = [name for name in ("as given", "adjusted", *_MARKERS) if name in legend]
-    where = "outside lower center" if fig.get_constrained_layout() else "lower center"
-    handles = [legend[name] for name in names]
-    fig.legend(handles, names, loc=where, ncols=len(names), fontsize=8, frameon=False)  # type: ignore[call-overload]
+    legend_below(fig, {name: legend[name] for name in names}, len(names))
     return fig

@@ -28,9 +28,10 @@ _FAN = {0.95: 0.15, 0.8: 0.3, 0.5: 0.5}  # each interval's coverage, and its sha
 _MOST_DATES = 5000  # of stacked areas; more cannot be seen, and take minutes to draw
 
 
-def legend_below(fig: Any, handles: dict[str, Any]) -> None:
+def legend_below(fig: Any, handles: dict[str, Any], ncols: int = 0) -> None:
+    """Put a legend under the figure, in `ncols` columns or else as many as fit."""
     where = "outside lower center" if fig.get_constrained_layout() else "lower center"
-    ncols = min(len(handles), max(int(fig.bbox.width / fig.dpi / 1.4), 1))
+    ncols = ncols or min(len(handles), max(int(fig.bbox.width / fig.dpi / 1.4), 1))
     fig.legend(handles.values(), handles, loc=where, ncols=ncols, fontsize=8, frameon=False)
 
 

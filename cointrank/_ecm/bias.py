@@ -70,7 +70,7 @@ def corrected(model: FittedModel, bootstrap: Bootstrap) -> FittedModel:
     """Return the model to draw from, with the bias of alpha removed if it stays stable."""
     bootstrap.require_feasible(model.sample.values.shape)
     fit, first = model.fit, bootstrap._replace(draws=min(bootstrap.draws, _FIRST_ROUND))
-    refits = map(model.refit, resampling.fits(model, first, model.refit_cells))
+    refits = map(model.refit, resampling.fits(model, first))
     # The mean of alpha beta', regressed on the relations, does not depend on their normalisation.
     mean = sum((x.beta @ transposed(x.alpha)).sum(axis=0) for x in refits) / first.draws
     error = (
@@ -90,7 +90,7 @@ def corrected(model: FittedModel, bootstrap: Bootstrap) -> FittedModel:
 
 def corrected_draws(model: FittedModel, bootstrap: Bootstrap) -> Iterator[FittedModel]:
     """Yield stacks of refitted models, less twice the bias of alpha, gamma and sigma_u."""
-    refits = (model.refit(fit) for fit in resampling.fits(model, bootstrap, model.refit_cells))
+    refits = (model.refit(fit) for fit in resampling.fits(model, bootstrap))
     parts = [(*_aligned(model, x), x.gamma.copy(), x.sigma_u) for x in refits]
     beta, alpha, gamma, sigma = map(np.concatenate, zip(*parts, strict=True))
     of_alpha, of_gamma = alpha.mean(axis=0) - model.alpha, gamma.mean(axis=0) - model.gamma

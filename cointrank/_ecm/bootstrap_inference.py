@@ -24,7 +24,7 @@ def tested(
         return test
     ratios = [
         model.refit(fit).logdet - FittedModel.at_rank(fit, model.rank).logdet
-        for fit in resampling.fits(model, bootstrap, model.refit_cells, bar)
+        for fit in resampling.fits(model, bootstrap, bar=bar)
     ]
     draws = model.regression.rows * np.concatenate(ratios)
     return replace(test, pvalue=float(resampling.pvalue(draws, test.statistic)))
@@ -69,7 +69,7 @@ def margins(estimate: Estimate, alpha: float, bootstrap: Bootstrap) -> Array:
     if not (free := estimate.bse > 0).any():
         return estimate.bse
     ratios = []
-    for fit in resampling.fits(bias.corrected(model, bootstrap), bootstrap, model.refit_cells):
+    for fit in resampling.fits(bias.corrected(model, bootstrap), bootstrap):
         again = model.refit(fit)
         variances = estimation.variances(again, estimate.needs_alpha)[0] / fit.divisor(
             estimate.free

@@ -110,12 +110,17 @@ def samples(
 def fits(
     model: FittedModel, bootstrap: Bootstrap, cells: int = 0, bar: Any = None
 ) -> Iterator[Fit]:
-    """Yield the model's regression on stacks of its own samples, and show the progress."""
+    """Yield the model's regression on stacks of its own samples, and show the progress.
+
+    A stack leaves room to refit the model, or for `cells` numbers a sample if that is more.
+    """
     require_stable(model)
     bootstrap.require_feasible(model.sample.values.shape)
     scheme = of_residuals(model, bootstrap.scheme)
     with progress_bar(bootstrap.draws, "Bootstrap", show=bar is None) as alone:
-        for paths in samples(model, scheme, bootstrap.draws, bootstrap.rng, cells):
+        for paths in samples(
+            model, scheme, bootstrap.draws, bootstrap.rng, max(cells, model.refit_cells)
+        ):
             yield model.fit.on(paths)
             (alone if bar is None else bar).update(len(paths))
 

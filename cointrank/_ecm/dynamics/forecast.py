@@ -19,7 +19,7 @@ from cointrank._ecm.terms import observed, removed_effects
 from cointrank._feedback import warn
 from cointrank._input import dates, regressors
 from cointrank._input.frames import as_table, has_labels
-from cointrank._input.labels import label, listing, positions
+from cointrank._input.labels import label, listing, select
 from cointrank._input.numbers import float_copy
 from cointrank._input.sample import Sample
 from cointrank._numerics import Array
@@ -105,6 +105,10 @@ def _last_outliers(model: FittedModel) -> Array | None:
 
 def mean(model: FittedModel, steps: Any, exog: Any) -> pd.DataFrame:
     """Return the expected levels, with whatever `adjust` removed put back."""
+    return _mean(model, steps, exog, _last_outliers(model))
+
+
+def _mean(model: FittedModel, steps: Any, exog: Any, outliers: Array | None) -> pd.DataFrame:
     sample, steps = model.sample, _checks.integer(steps, "steps", 1, _MOST_STEPS)
     index = dates.following(sample.index, steps)
     regression = model.fit.terms.regression(_future_exog(sample, exog, index))
@@ -113,7 +117,7 @@ def mean(model: FittedModel, steps: Any, exog: Any) -> pd.DataFrame:
             model.coefficients, sample.nobs, np.zeros((1, steps, sample.width))
         )
         values = path[0, -steps:] + removed_effects(sample, steps)
-        if (outliers := _last_outliers(model)) is not None:
+        if outliers is not None:
             values -= model.continued(outliers[:, :1], steps)[1:, :, 0]
     warn(removed.forecast_doubts(sample))
     return pd.DataFrame(finite(values, "steps"), index, sample.columns)
@@ -147,11 +151,12 @@ class Forecast:
 
     def __init__(self, model: FittedModel, steps: Any, exog: Any, doubts: list[str]) -> None:
         sample, steps = model.sample, checked_horizon(steps, "steps", 1, model.sample.width**2)
-        self.predicted_mean = mean(model, steps, exog)
+        outliers = _last_outliers(model)
+        self.predicted_mean = _mean(model, steps, exog, outliers)
         with np.errstate(over="ignore", invalid="ignore"):
             responses = model.ma_rep(steps - 1, np.linalg.cholesky(model.sigma_u))
             variance = np.square(responses).sum(axis=2).cumsum(axis=0)
-            if (outliers := _last_outliers(model)) is not None:
+            if outliers is not None:
                 variance += np.square(model.continued(outliers[:, 1:], steps)[1:]).sum(axis=2)
         self.se_mean = pd.DataFrame(
             np.sqrt(finite(variance, "steps")), self.predicted_mean.index, sample.columns
@@ -196,8 +201,7 @@ class Forecast:
 
     def plot(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the recent history of all series, or those in `columns`, and then a fan chart."""
-        shown = slice(None) if columns is None else positions(self._past.columns, columns)
         past, centre, se = (
-            x.iloc[:, shown] for x in (self._past, self.predicted_mean, self.se_mean)
+            select(x, columns) for x in (self._past, self.predicted_mean, self.se_mean)
         )
         return plots.fan_chart(past, centre, se, fig)

@@ -12,9 +12,9 @@ from cointrank._display import dynamics as plots
 from cointrank._display.summary import Summary
 from cointrank._display.table import Table
 from cointrank._ecm import removed
-from cointrank._ecm.dynamics import frames
 from cointrank._ecm.model import FittedModel
 from cointrank._ecm.terms import observed, restricted_part
+from cointrank._input.labels import select
 from cointrank._numerics import Array
 
 if TYPE_CHECKING:
@@ -136,8 +136,7 @@ class PermanentTransitory:
 
     def plot(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot each series (all, or those in `columns`) with its permanent part, and the rest."""
-        shown = frames.chosen(self.permanent.columns, columns)
         title = f"Permanent and transitory parts ({self._authors})"
         return plots.parts(
-            self.permanent.iloc[:, shown], self.transitory.iloc[:, shown], title, fig
+            select(self.permanent, columns), select(self.transitory, columns), title, fig
         )

@@ -48,11 +48,7 @@ def _drawn(model: FittedModel, layout: Layout, bootstrap: Bootstrap) -> Array:
     _checks.work(
         10 * bootstrap.draws * len(layout.ends) * size**3, "stability", "Use fewer draws or series."
     )
-    cells = max(
-        2 * len(layout.ends) * size**2,
-        min(regression.rows, 5000) * regression.width,
-        model.refit_cells,
-    )
+    cells = max(2 * len(layout.ends) * size**2, min(regression.rows, 5000) * regression.width)
     fits = resampling.fits(bias.corrected(model, bootstrap), bootstrap, cells)
     return np.concatenate([Paths.of(model.refit(fit), layout).statistics for fit in fits])
 

@@ -15,6 +15,7 @@ from cointrank._ecm.dynamics.horizons import checked_horizon
 from cointrank._ecm.dynamics.responses import responses
 from cointrank._ecm.dynamics.shocks import Shocks
 from cointrank._ecm.model import FittedModel
+from cointrank._input.labels import select
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -142,6 +143,4 @@ class PersistenceProfile:
 
     def plot(self, fig: Figure | None = None, *, columns: Any = None) -> Figure:
         """Plot the profiles of all relations, or those in `columns`."""
-        return plots.profiles(
-            self.frame.iloc[:, frames.chosen(self.frame.columns, columns)], self._xlabel, fig
-        )
+        return plots.profiles(select(self.frame, columns), self._xlabel, fig)
